@@ -1,0 +1,120 @@
+import { statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { analyseImports, type FilesOf, type Place } from "./build/analyse.ts";
+import { type Manifest, nearestPackage, readDeclared } from "./build/manifests.ts";
+import { Problems } from "./build/problems.ts";
+import { type ModuleFolder, scanModules } from "./build/scan.ts";
+import { findCycle } from "./cycles.ts";
+import { RegistryError } from "./errors.ts";
+import { isVersion, type ModuleEntry, type Registry } from "./format.ts";
+import { moduleNameProblem } from "./paths.ts";
+import { writeItems } from "./shadcn/write.ts";
+import { quote } from "./text.ts";
+
+export interface BuildOptions {
+  format: "raven" | "shadcn";
+  /** By default, that of the nearest package.json. */
+  version?: string;
+  /** Modules that the author's own may depend on. */
+  bundled?: Registry;
+}
+
+export interface BuildResult {
+  version: string;
+  modules: string[];
+  /** The files of the output folder. */
+  files: Map<string, Buffer>;
+}
+
+type CheckedModule = ModuleEntry & { folder: ModuleFolder; imported: Map<string, Place> };
+
+/** Checks a folder of modules and makes a registry of them, in memory. */
+export async function buildRegistry(dir: string, options: BuildOptions): Promise<BuildResult> {
+  const root = resolve(dir);
+  const problems = new Problems();
+  const isFolder = statSync(root, { throwIfNoEntry: false })?.isDirectory();
+  const folders = isFolder ? scanModules(root, problems) : [];
+  if (folders.length === 0) {
+    throw new RegistryError(
+      "build_failed",
+      isFolder ? `There are no modules in ${root}.` : `There is no folder ${root}.`,
+      "Name the folder that holds one folder per module, as in `raven build source`.",
+    );
+  }
+
+  const shared = nearestPackage(root, problems);
+  const version = String(options.version ?? shared?.fields["version"] ?? "0.0.0");
+  if (!isVersion(version)) {
+    const problem = `the version ${quote(version)} is not one such as 1.0.0`;
+    if (shared && options.version === undefined) shared.report(problem);
+    else problems.add(root, undefined, problem);
+  }
+
+  const own = new Map(folders.map(({ name, files }) => [name, [...files.keys()]]));
+  const filesOf: FilesOf = (name) => own.get(name) ?? options.bundled?.modules.get(name)?.files;
+  const modules = new Map(
+    folders.map((folder) => [folder.name, checkModule(folder, shared, filesOf, problems)]),
+  );
+  checkCycles(modules, problems);
+  problems.throwIfAny();
+
+  const readFiles = async (name: string) => modules.get(name)?.folder.files ?? new Map();
+  const files =
+    options.format === "shadcn"
+      ? await writeItems({ version, modules, readFiles }, options.bundled)
+      : writeRegistry(version, modules);
+  return { version, modules: [...modules.keys()], files };
+}
+
+function checkModule(
+  folder: ModuleFolder,
+  shared: Manifest | undefined,
+  filesOf: FilesOf,
+  problems: Problems,
+): CheckedModule {
+  const { name, path, files } = folder;
+  const nameProblem = moduleNameProblem(name) ?? (/[A-Z]/.test(name) && "must be in lower case");
+  if (nameProblem) problems.add(path, undefined, `a module's name ${nameProblem}`);
+  for (const required of ["README.md", "GUIDE.md"]) {
+    if (!files.has(required)) {
+      problems.add(join(path, required), undefined, `missing: every module needs a ${required}`);
+    }
+  }
+
+  const declared = readDeclared(folder, shared, problems);
+  const { details, manifest } = declared;
+  for (const other of [...details.dependsOn, ...Object.values(details.drivers).flat()]) {
+    if (!filesOf(other)) manifest?.report(`there is no module "${other}"`);
+  }
+  const imported = analyseImports(folder, declared, filesOf, problems);
+  const dependsOn = [...new Set([...imported.keys(), ...details.dependsOn])].sort();
+  return { ...details, files: [...files.keys()], dependsOn, folder, imported };
+}
+
+function checkCycles(modules: Map<string, CheckedModule>, problems: Problems): void {
+  const cycle = findCycle(modules) ?? [];
+  for (const [step, next] of cycle.slice(1).entries()) {
+    const module = modules.get(cycle[step] ?? "");
+    if (!module) continue;
+    const place = module.imported.get(next);
+    const problem = `needing "${next}" makes a dependency cycle, ${cycle.join(" → ")}`;
+    problems.add(place?.file ?? join(module.folder.path, "module.json"), place?.line, problem);
+  }
+}
+
+function writeRegistry(version: string, modules: Map<string, CheckedModule>): Map<string, Buffer> {
+  const output = new Map<string, Buffer>();
+  const entries: Record<string, object> = {};
+  const unlessEmpty = (value: object) => (Object.keys(value).length > 0 ? value : undefined);
+  for (const [name, module] of modules) {
+    const { description, files, dependsOn, dependencies } = module;
+    const optional = {
+      drivers: unlessEmpty(module.drivers),
+      polyfills: unlessEmpty(module.polyfills),
+    };
+    entries[name] = { description, files, dependsOn, dependencies, ...optional };
+    for (const [path, bytes] of module.folder.files) output.set(`source/${name}/${path}`, bytes);
+  }
+  const index = `${JSON.stringify({ version, modules: entries }, null, 2)}\n`;
+  return output.set("registry.json", Buffer.from(index));
+}

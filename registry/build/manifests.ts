@@ -1,0 +1,112 @@
+// What an author says about a module, in whichever of module.json, package.json and README.md they say it.
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { type ModuleEntry, readDescription, readDetails } from "../format.ts";
+import { isObject, type JsonObject, lineAt, parseObject, type Report } from "../json.ts";
+import { readDependencies } from "../packages.ts";
+import { parseModuleSpecifier } from "../specifiers.ts";
+import { decodeText } from "../text.ts";
+import type { Problems } from "./problems.ts";
+import type { ModuleFolder } from "./scan.ts";
+
+export interface Manifest {
+  file: string;
+  fields: JsonObject;
+  /** Notes a problem, on the line of the first thing that it quotes. */
+  report: Report;
+}
+
+export interface Declared {
+  details: Omit<ModuleEntry, "files">;
+  /** The module's own module.json, if it has one. */
+  manifest: Manifest | undefined;
+  /** Declares an imported package if a package.json has its range. False if nothing declares it. */
+  require(name: string): boolean;
+}
+
+const SECTIONS = ["dependencies", "peerDependencies", "optionalDependencies", "devDependencies"];
+
+function readManifest(file: string, problems: Problems): Manifest | undefined {
+  if (!existsSync(file)) return undefined;
+  const bytes = readFileSync(file);
+  const parsed = parseObject(bytes);
+  if ("problem" in parsed) problems.add(file, parsed.line, parsed.problem);
+  const report: Report = (problem) => {
+    const { text } = decodeText(bytes);
+    const position = text.indexOf(/"[^"]*"/.exec(problem)?.[0] ?? "\0");
+    problems.add(file, position === -1 ? undefined : lineAt(text, position), problem);
+  };
+  return { file, fields: "value" in parsed ? parsed.value : {}, report };
+}
+
+/** The package.json in `dir`, or the nearest one above. */
+export function nearestPackage(dir: string, problems: Problems): Manifest | undefined {
+  const found = readManifest(join(dir, "package.json"), problems);
+  return found ?? (dirname(dir) === dir ? undefined : nearestPackage(dirname(dir), problems));
+}
+
+export function readDeclared(
+  module: ModuleFolder,
+  shared: Manifest | undefined,
+  problems: Problems,
+): Declared {
+  const manifest = readManifest(join(module.path, "module.json"), problems);
+  const own = readManifest(join(module.path, "package.json"), problems);
+  const details = readDetails(manifest?.fields ?? {}, (problem) => manifest?.report(problem));
+  details.description ||=
+    (own && readDescription(own.fields["description"], own.report)) ||
+    firstParagraph(module.files.get("README.md"));
+
+  // A module.json that lists dependencies lists them all.
+  const packages = manifest?.fields["dependencies"]
+    ? []
+    : [own, shared].filter((found) => found !== undefined);
+  const isListed = (name: string) =>
+    [details.dependencies, ...Object.values(details.polyfills)].some((list) =>
+      Object.hasOwn(list, name),
+    );
+
+  function take(name: string): boolean {
+    for (const { fields, report } of packages) {
+      for (const section of SECTIONS) {
+        const ranges = fields[section];
+        if (!isObject(ranges) || !Object.hasOwn(ranges, name)) continue;
+        Object.assign(
+          details.dependencies,
+          readDependencies({ [name]: ranges[name] }, section, report),
+        );
+        return true;
+      }
+    }
+    return false;
+  }
+
+  const needed = own?.fields["dependencies"];
+  for (const name of isObject(needed) ? Object.keys(needed) : []) {
+    if (!parseModuleSpecifier(name)) take(name);
+  }
+
+  return {
+    details,
+    manifest,
+    require(name) {
+      // A package that has only types, such as `estree`, is declared by its @types package.
+      const types = `@types/${name.replace(/^@(.*)\//, "$1__")}`;
+      const hasTypes = isListed(types) || take(types);
+      return isListed(name) || take(name) || hasTypes;
+    },
+  };
+}
+
+/** The first paragraph of prose: not a heading, a badge, HTML, front matter or code. */
+function firstParagraph(readme: Buffer | undefined): string {
+  const prose = decodeText(readme ?? Buffer.alloc(0))
+    .text.replaceAll("\r\n", "\n")
+    .replace(/^---\n.*?\n---\n/s, "")
+    .replace(/^```.*?^```/gms, "")
+    .replace(/^#.*$|^.+\n(?:=+|-+)$/gm, "")
+    .split(/\n\s*\n/)
+    .find((paragraph) => /^(?![<|]|\[?!\[)./.test(paragraph.trim()));
+  const plain = (prose ?? "").replace(/^> ?/gm, "").replace(/\[([^[\]]*)\]\([^()]*\)/g, "$1");
+  return readDescription(plain, () => {});
+}

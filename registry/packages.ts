@@ -1,0 +1,54 @@
+// Names and ranges end up in package.json and on a package manager's command line, so only what can
+// mean nothing but "this package, from the user's own npm registry" is let through.
+import { type Report, readEntries } from "./json.ts";
+import { quote } from "./text.ts";
+
+const NAME = /^(?:@[a-z0-9][\w.-]*\/)?[a-z0-9][\w.-]*$/i;
+const TAG = /^[a-z][\w.-]*$/i;
+const COMPARATOR = /^(?:[<>]=?|[=^]|~>?)?v?[\dx*]+(?:\.[\dx*]+){0,2}(?:[-+][\w.+-]+)?$/i;
+/** npm reads `name@x.tgz` as a file on disk. */
+const TARBALL = /\.(?:tgz|tar|tar\.gz)$/i;
+
+export function isPackageName(name: string): boolean {
+  return name.length <= 214 && NAME.test(name) && !TARBALL.test(name);
+}
+
+/** A semver range or a dist-tag. */
+export function isRange(range: string): boolean {
+  if (range.length > 256 || TARBALL.test(range)) return false;
+  if (TAG.test(range)) return true;
+  return range
+    .replace(/([<>=^~]) +/g, "$1")
+    .split(/ *\|\| *| +- +| +/)
+    .every((part) => COMPARATOR.test(part));
+}
+
+export function dependencyProblem(name: string, range: unknown): string | undefined {
+  if (!isPackageName(name)) return `the dependency ${quote(name)} is not an npm package's name`;
+  if (typeof range === "string" && isRange(range)) return undefined;
+  // A URL here may hold a password.
+  const shown = quote(String(range).replace(/\/\/[^/]*@/, "//"));
+  return `the dependency "${name}" has the range ${shown}, which is not a version range or a tag`;
+}
+
+export function readDependencies(
+  value: unknown,
+  field: string,
+  report: Report,
+): Record<string, string> {
+  const dependencies: Record<string, string> = {};
+  for (const [name, given] of readEntries(value, field, report)) {
+    const range = typeof given === "string" ? given.trim() || "*" : given;
+    const problem = dependencyProblem(name, range);
+    if (problem) report(problem);
+    else dependencies[name] = String(range);
+  }
+  return dependencies;
+}
+
+/** Splits `@scope/name@range`. The range is empty if there is none. */
+export function splitSpec(spec: string): { name: string; range: string } {
+  const at = spec.indexOf("@", 1);
+  if (at === -1) return { name: spec, range: "" };
+  return { name: spec.slice(0, at), range: spec.slice(at + 1) };
+}

@@ -1,0 +1,90 @@
+// The bundled registry is a folder too, so this file is on the path of every quick command: it
+// stays synchronous and loads nothing else.
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
+import { invalidRegistry, messageOf, RegistryError, systemCode } from "../errors.ts";
+import { entryOf, INDEX_PATHS, isItem, missingFile, type Registry, readIndex } from "../format.ts";
+import { parseDocument } from "../json.ts";
+import { Budget, documentLimit } from "../limits.ts";
+
+/** Opens a folder that holds a registry, a registry.json, or a shadcn item. */
+export async function openPath(path: string): Promise<Registry> {
+  const budget = new Budget(path);
+  const { file, size } = findDocument(path);
+  budget.count(file, size, documentLimit(file));
+  const document = parseDocument(
+    onDisk(file, () => readFileSync(file)),
+    file,
+  );
+  if (isItem(document)) {
+    const { readItem } = await import("../shadcn/read.ts");
+    return readItem(document, file);
+  }
+
+  const index = readIndex(document, file);
+  const root = realpathSync.native(dirname(file));
+
+  function locate(module: string, name: string): string {
+    const folder = join(root, "source", module) + sep;
+    const given = folder + name;
+    const real = onDisk(
+      given,
+      () => realpathSync.native(given),
+      () => missingFile(file, module, name),
+    );
+    // The second test is for file systems that ignore case, where the real path may be spelled otherwise.
+    if (!real.startsWith(folder) && real.toLowerCase() !== given.toLowerCase()) {
+      throw invalidRegistry(file, `source/${module}/${name} leaves its module through a symlink`);
+    }
+    const stats = statSync(real);
+    if (!stats.isFile()) throw invalidRegistry(file, `source/${module}/${name} is not a file`);
+    budget.count(given, stats.size);
+    return real;
+  }
+
+  return {
+    ...index,
+    async readFiles(module) {
+      // Every size is known before the first byte is read, so a refusal is quick.
+      const located = entryOf(index, module).files.map((name) => ({
+        name,
+        real: locate(module, name),
+      }));
+      return new Map(
+        located.map(({ name, real }) => [name, onDisk(real, () => readFileSync(real))]),
+      );
+    },
+  };
+}
+
+function findDocument(path: string): { file: string; size: number } {
+  const notFound = (message: string) =>
+    new RegistryError(
+      "registry_not_found",
+      message,
+      "Check the path. `raven build <dir> --out <dir>` makes a registry from a folder of modules.",
+    );
+  const stats = onDisk(
+    path,
+    () => statSync(path),
+    () => notFound(`There is no registry at ${path}: it does not exist.`),
+  );
+  if (stats.isFile()) return { file: path, size: stats.size };
+  for (const candidate of stats.isDirectory() ? INDEX_PATHS : []) {
+    const file = join(path, candidate);
+    const found = onDisk(file, () => statSync(file, { throwIfNoEntry: false }));
+    if (found?.isFile()) return { file, size: found.size };
+  }
+  throw notFound(`There is no registry.json in ${path}.`);
+}
+
+function onDisk<T>(path: string, action: () => T, whenMissing?: () => RegistryError): T {
+  try {
+    return action();
+  } catch (error) {
+    const code = systemCode(error);
+    if (whenMissing && (code === "ENOENT" || code === "ENOTDIR")) throw whenMissing();
+    const message = `Could not read ${path}: ${code ?? messageOf(error)}.`;
+    throw new RegistryError("registry_unreachable", message, "Check the file and its permissions.");
+  }
+}
