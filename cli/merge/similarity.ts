@@ -1,0 +1,30 @@
+import { decode } from "./text.ts";
+
+/** From 0 to 1: the share of the two texts that lies in lines they have in common. */
+export function similarity(a: Buffer, b: Buffer): number {
+  if (a.equals(b)) return 1;
+  const [left, right] = [countLines(a), countLines(b)];
+  let shared = 0;
+  let total = 0;
+  for (const [line, count] of left) {
+    shared += 2 * line.length * Math.min(count, right.get(line) ?? 0);
+    total += line.length * count;
+  }
+  for (const [line, count] of right) total += line.length * count;
+  return total === 0 ? 0 : shared / total;
+}
+
+// Rename detection compares every removed file with every added one.
+const counted = new WeakMap<Buffer, Map<string, number>>();
+
+function countLines(content: Buffer): Map<string, number> {
+  const known = counted.get(content);
+  if (known) return known;
+  const counts = new Map<string, number>();
+  for (const line of decode(content)?.lines ?? []) {
+    const text = line.trim();
+    counts.set(text, (counts.get(text) ?? 0) + 1);
+  }
+  counted.set(content, counts);
+  return counts;
+}
