@@ -1,0 +1,2 @@
+export { type MemoryStoreOptions, memoryStore } from "./rate-limit/memory-store.ts";
+export { type RedisStoreOptions, redisStore } from "./rate-limit/redis-store.ts";
