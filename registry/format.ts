@@ -20,7 +20,11 @@ export interface ModuleEntry {
   /** Packages needed only on a Node that lacks a built-in: `{ "node:sqlite": { "better-sqlite3": "^12.0.0" } }`. */
   polyfills: Record<string, Record<string, string>>;
   /** Marks a shadcn item: `files` are paths from the project's root, and `needs` the sources of the items it depends on. */
-  item?: { needs: string[] };
+  item?: {
+    needs: string[];
+    /** What its author wants the user to read once it is added. */
+    notes?: string[];
+  };
 }
 
 export interface Registry {

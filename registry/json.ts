@@ -55,8 +55,8 @@ export function lineAt(text: string, position: number): number {
 }
 
 export function isHtmlPage(bytes: Buffer): boolean {
-  const start = bytes.toString("utf8", 0, 1024).trimStart();
-  return start.startsWith("<") && /<(?:!doctype html|html|head|body|form|title)\b/i.test(start);
+  const start = bytes.toString("utf8", 0, 2048).replace(/<!--.*?-->|<\?xml.*?>/gs, "");
+  return /^\s*<(?:!doctype html|html|head|body|form|title|meta)\b/i.test(start);
 }
 
 export function htmlPageError(label: string): RegistryError {

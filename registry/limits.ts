@@ -48,3 +48,5 @@ export function timeout(): number {
   const chosen = Number(process.env["RAVEN_TIMEOUT"]);
   return chosen > 0 ? Math.min(chosen, 2 ** 31 - 1) : 15_000;
 }
+
+export const timeoutText = (): string => `${timeout() / 1000} s`;

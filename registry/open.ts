@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { parseAddress } from "./address.ts";
+import { parseAddress, redact } from "./address.ts";
 import type { Registry } from "./format.ts";
 import { openPath } from "./sources/folder.ts";
 
@@ -14,6 +14,15 @@ export interface OpenOptions {
 /** Opens a registry, or a shadcn item as a registry of one module. */
 export async function openRegistry(source: string, options: OpenOptions): Promise<Registry> {
   const address = parseAddress(source);
-  if (address.kind === "path") return openPath(resolve(options.baseDir, address.path));
-  throw new Error(`${address.kind} sources are not written yet`);
+  // Remote sources are loaded on demand: a command on the bundled registry has no time for them.
+  switch (address.kind) {
+    case "path":
+      return openPath(resolve(options.baseDir, address.path), options.baseDir);
+    case "http":
+      return (await import("./sources/http.ts")).openHttp(new URL(address.url), options);
+    case "git":
+      return (await import("./sources/git.ts")).openGit(address, redact(source), options);
+    case "npm":
+      return (await import("./sources/npm.ts")).openNpm(address, source, options);
+  }
 }

@@ -1,14 +1,15 @@
 // The bundled registry is a folder too, so this file is on the path of every quick command: it
 // stays synchronous and loads nothing else.
-import { readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
 import { invalidRegistry, messageOf, RegistryError, systemCode } from "../errors.ts";
 import { entryOf, INDEX_PATHS, isItem, missingFile, type Registry, readIndex } from "../format.ts";
 import { parseDocument } from "../json.ts";
 import { Budget, documentLimit } from "../limits.ts";
 
 /** Opens a folder that holds a registry, a registry.json, or a shadcn item. */
-export async function openPath(path: string): Promise<Registry> {
+export async function openPath(location: string, baseDir: string): Promise<Registry> {
+  const [, path = location, part] = /^(.+\.json)#([\w.-]+)$/.exec(location) ?? [];
   const budget = new Budget(path);
   const { file, size } = findDocument(path);
   budget.count(file, size, documentLimit(file));
@@ -18,7 +19,12 @@ export async function openPath(path: string): Promise<Registry> {
   );
   if (isItem(document)) {
     const { readItem } = await import("../shadcn/read.ts");
-    return readItem(document, file);
+    return readItem(document, {
+      label: file,
+      source: file,
+      part,
+      locate: (need) => findNeed(need, file, baseDir),
+    });
   }
 
   const index = readIndex(document, file);
@@ -55,6 +61,12 @@ export async function openPath(path: string): Promise<Registry> {
       );
     },
   };
+}
+
+/** shadcn looks for a local item from the working directory; beside the item works from anywhere. */
+function findNeed(need: string, item: string, baseDir: string): string {
+  const beside = resolve(dirname(item), need);
+  return existsSync(beside) ? beside : resolve(baseDir, need);
 }
 
 function findDocument(path: string): { file: string; size: number } {

@@ -1,0 +1,86 @@
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import type { Address } from "../address.ts";
+import { invalidRegistry, RegistryError, systemCode } from "../errors.ts";
+import type { Registry } from "../format.ts";
+import { MAX_FILES, MAX_REGISTRY_BYTES, registryTooLarge, timeout } from "../limits.ts";
+import type { OpenOptions } from "../open.ts";
+import { openSnapshot } from "./snapshot.ts";
+import { readTar, type TarEntry } from "./tar.ts";
+import { inTemporaryFolder, runTool } from "./tool.ts";
+
+/** A full registry, with tar's header and padding for each file. */
+const MAX_TAR_BYTES = MAX_REGISTRY_BYTES + MAX_FILES * 2048;
+/** npm enforces the time-out on each request, but is silent meanwhile. This bounds the whole run. */
+const NPM_ALLOWANCE = 120_000;
+
+/** `npm pack` downloads a package and checks its integrity, and neither installs nor runs it. */
+export function openNpm(
+  { name, range }: Extract<Address, { kind: "npm" }>,
+  label: string,
+  options: OpenOptions,
+): Promise<Registry> {
+  options.onProgress?.(`Fetching ${label}`);
+  return inTemporaryFolder(async (folder) => {
+    const flags = [
+      `--pack-destination=${folder}`,
+      `--fetch-timeout=${timeout()}`,
+      "--fetch-retries=0",
+      "--ignore-scripts",
+      "--prefer-online",
+      "--dry-run=false",
+      "--json=false",
+      "--update-notifier=false",
+      "--loglevel=error",
+    ];
+    // In the project, so that its .npmrc applies.
+    const cwd = nearestExisting(options.baseDir);
+    const patience = Math.max(timeout(), NPM_ALLOWANCE);
+    const { ok, stderr } = await runTool("npm", ["pack", `${name}@${range}`, ...flags], label, {
+      cwd,
+      patience,
+    });
+    const [tarball] = readdirSync(folder);
+    if (!ok || !tarball) throw npmFailure(stderr, name, label);
+    const entries = unpack(join(folder, tarball), label);
+    return openSnapshot(label, entries, async (wanted) => wanted.map(({ bytes }) => bytes));
+  });
+}
+
+const nearestExisting = (dir: string): string =>
+  existsSync(dir) || dirname(dir) === dir ? dir : nearestExisting(dirname(dir));
+
+function unpack(tarball: string, label: string): Map<string, TarEntry> {
+  if (statSync(tarball).size > MAX_TAR_BYTES) throw registryTooLarge(label);
+  try {
+    const entries = readTar(gunzipSync(readFileSync(tarball), { maxOutputLength: MAX_TAR_BYTES }));
+    // Everything in a package is inside one folder, usually "package".
+    return new Map(entries.map((entry) => [entry.path.replace(/^(?:\.\/)?[^/]*\//, ""), entry]));
+  } catch (error) {
+    if (systemCode(error) === "ERR_BUFFER_TOO_LARGE") throw registryTooLarge(label);
+    throw invalidRegistry(label, "its tarball is damaged");
+  }
+}
+
+function npmFailure(stderr: string, name: string, label: string): RegistryError {
+  const lines = stderr.split("\n").map((line) => line.replace(/^npm (?:error|ERR!) ?/, ""));
+  const code = lines.find((line) => line.startsWith("code "))?.slice("code ".length) ?? "";
+  const reason =
+    lines.find((line) => /^(?!code |errno |syscall |A complete log)./.test(line)) ?? "it failed";
+  const message = `Could not fetch ${label}: npm says: ${reason}${code && ` (${code})`}`;
+  if (["E401", "E403", "ENEEDAUTH"].includes(code)) {
+    return new RegistryError(
+      "registry_unauthorized",
+      message,
+      "Run `npm login`, or check the token in your .npmrc.",
+    );
+  }
+  const isMissing = ["E404", "ETARGET", "ENOVERSIONS"].includes(code);
+  const hint = `Check the name and the range, and that \`npm view ${name}\` works.`;
+  return new RegistryError(
+    isMissing ? "registry_not_found" : "registry_unreachable",
+    message,
+    hint,
+  );
+}
