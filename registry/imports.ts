@@ -1,4 +1,4 @@
-import jsTokens from "js-tokens";
+import { isWordPart, Lexer, type Token } from "./lexer.ts";
 import { completeSpecifier, isRelative, parseModuleSpecifier } from "./specifiers.ts";
 
 export interface Import {
@@ -8,6 +8,9 @@ export interface Import {
   end: number;
   line: number;
 }
+
+/** Any quoted text that could be a specifier to rewrite. */
+const CANDIDATE = /["'`](?:\.\.?|#raven|@raven\.js)(?:\/[^"'`\n]*)?(?=["'`])/g;
 
 export const isScript = (path: string): boolean => /\.(?:[cm]?[jt]s|[jt]sx)$/.test(path);
 
@@ -25,7 +28,7 @@ export function rewriteImports(
   if (!isScript(path)) return text;
   const rewrite = (specifier: string) =>
     withExtension(toSourceFile(specifier, path, files), extension);
-  const candidates = text.match(/(?<=["'`])(?:\.\.?|#raven|@raven\.js)(?:\/[^"'`\n]*)?(?=["'`])/g);
+  const candidates = text.match(CANDIDATE)?.map((quoted) => quoted.slice(1));
   if (!candidates?.some((candidate) => rewrite(candidate) !== candidate)) return text;
 
   let result = "";
@@ -58,65 +61,65 @@ function withExtension(specifier: string, extension: "ts" | "js"): string {
 /** Finds the real import specifiers in a script: never look-alikes in strings, comments or JSX. */
 export function findImports(text: string, path: string): Import[] {
   if (!isScript(path)) return [];
-  const jsx = !/\.[cm]?ts$/.test(path);
+  const lexer = new Lexer(text, !/\.[cm]?ts$/.test(path));
   const imports: Import[] = [];
-  let second = "";
-  let last = "";
-  /** Between `import` or `export` and a `from` that may follow. */
-  let inClause = false;
-  /** The argument of `import(`, which is a specifier only if it is the whole argument. */
-  let argument: Import | undefined;
-  let position = 0;
   let line = 1;
+  let lineEnd = text.indexOf("\n");
 
-  for (const { type, value } of jsTokens(maskTypeScript(text, jsx), { jsx })) {
-    const start = position;
-    const startLine = line;
-    position += value.length;
-    for (let at = value.indexOf("\n"); at !== -1; at = value.indexOf("\n", at + 1)) line++;
-    if (type === "WhiteSpace" || type === "LineTerminatorSequence" || type.endsWith("Comment"))
+  let token = lexer.next(false);
+  while (token) {
+    if (!KEYWORDS.includes(token.value) || lexer.isProperty(token)) {
+      token = lexer.next(false);
       continue;
-
-    if (argument && (value === ")" || value === ",")) imports.push(argument);
-    argument = undefined;
-    if (type === "StringLiteral" || type === "NoSubstitutionTemplate") {
-      const end = position - 1;
-      const found = {
-        specifier: text.slice(start + 1, end),
-        start: start + 1,
-        end,
-        line: startLine,
-      };
-      if (last === "(") {
-        if (second === "import" || second === "require") argument = found;
-      } else if (type === "StringLiteral") {
-        const isDeclared = last === "module" && second === "declare";
-        if (last === "import" || (last === "from" && inClause) || isDeclared) imports.push(found);
-      }
     }
-
-    const isName = type === "IdentifierName";
-    const isProperty = last === "." || last === "?.";
-    const word = type === "Punctuator" || (isName && !isProperty) ? value : "";
-    if (word === "import" || word === "export") inClause = true;
-    else if (type === "StringLiteral") inClause &&= last !== "from" && last !== "import";
-    else inClause &&= isName || "{},*".includes(value);
-    second = last;
-    last = word;
+    const { literal, after } = readSpecifier(token.value, lexer);
+    if (literal) {
+      for (; lineEnd !== -1 && lineEnd < literal.start; lineEnd = text.indexOf("\n", lineEnd + 1))
+        line++;
+      const specifier = literal.value.slice(1, -1);
+      const start = literal.start + 1;
+      imports.push({ specifier, start, end: start + specifier.length, line });
+    }
+    token = after ?? lexer.next(false);
   }
   return imports;
 }
 
-/**
- * The lexer reads JavaScript, where the `/` of `total! / 2` starts a regular expression and the `<`
- * of `<T,>(x) => x` starts an element. Blanking one character of each keeps every position.
- */
-function maskTypeScript(text: string, jsx: boolean): string {
-  const masked = text.replace(/(?<=[\w$)\]])!(?= +[/<]|\/[\d ])/g, " ");
-  if (!jsx) return masked;
-  const elements = new Set(masked.match(/(?<=<\/)\w+/g));
-  return masked.replace(
-    /<(?=\s*(?:const\s+)?(\w+)\s*(?:,|=|extends\s|>\s*\())/g,
-    (bracket, name: string) => (elements.has(name) ? bracket : " "),
-  );
+const KEYWORDS = ["import", "export", "require", "declare"];
+
+const isString = ({ value }: Token): boolean =>
+  value.length > 1 && "\"'`".includes(value.charAt(0));
+
+/** Reads on from a keyword. Without a specifier, it gives the token that showed there is none. */
+function readSpecifier(
+  keyword: string,
+  lexer: Lexer,
+): { literal?: Token; after?: Token | undefined } {
+  let token = lexer.next(true);
+  if (token?.value === "(" && (keyword === "import" || keyword === "require")) {
+    const argument = lexer.next(true);
+    if (!argument || !isString(argument)) return { after: argument };
+    const after = lexer.next(true);
+    return after?.value === ")" || after?.value === "," ? { literal: argument } : { after };
+  }
+  if (keyword === "declare" && token?.value === "module") {
+    token = lexer.next(true);
+    return token && isString(token) ? { literal: token } : { after: token };
+  }
+  if (keyword === "declare" || keyword === "require") return { after: token };
+  if (keyword === "import" && token && isString(token)) return { literal: token };
+  if (keyword === "export" && !["{", "*", "type"].includes(token?.value ?? ""))
+    return { after: token };
+
+  // The names between `import` or `export` and `from`. Inside braces, they may be keywords or strings.
+  let inBraces = false;
+  for (let previous = keyword; token; previous = token.value, token = lexer.next(true)) {
+    const { value } = token;
+    if (value === "{" || value === "}") inBraces = value === "{";
+    else if (isString(token)) {
+      if (previous === "from" && !inBraces) return { literal: token };
+    } else if (!inBraces && previous !== "as" && KEYWORDS.includes(value)) break;
+    else if (value !== "," && value !== "*" && !isWordPart(value[0])) break;
+  }
+  return { after: token };
 }
