@@ -1,0 +1,187 @@
+import { RavenError, toError } from "./errors.ts";
+import { Exchange, type ServerInfo } from "./exchange.ts";
+import { createLayer, Group, type RouteOptions } from "./group.ts";
+import type { Hook, MaybePromise, RequestHook, ResponseHook } from "./hooks.ts";
+import { respond } from "./pipeline.ts";
+import { type Handler, infoOf, type RavenEvents, Registry, type RouteInfo } from "./registry.ts";
+import { type Scope, type ScopedState, scopes } from "./state.ts";
+
+export type RavenOptions = Pick<RouteOptions, "parse" | "limits">;
+
+type States = readonly ScopedState<unknown>[];
+
+export interface Plugin<S extends States = States> {
+  readonly name: string;
+  /** What `app.register` resolves to. */
+  readonly states?: S;
+  load(app: Raven): unknown;
+}
+
+/** Only fixes the types, so that `app.register` resolves to a typed tuple. */
+export function definePlugin<const S extends States = []>(plugin: Plugin<S>): Plugin<S> {
+  return plugin;
+}
+
+export class Raven extends Group {
+  readonly #registry: Registry;
+  /** The scope of `onLoaded` hooks, by which a request that one of them makes is recognised. */
+  readonly #startScope: Scope;
+  #onLoaded: Hook<Raven>[] = [];
+  #onClose: Hook<void>[] = [];
+  #started = false;
+  #starting: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(options: RavenOptions = {}) {
+    const registry = new Registry(createLayer(undefined, "", options));
+    super(registry, registry.root);
+    this.#registry = registry;
+    this.#startScope = { appValues: registry.values };
+  }
+
+  /** Answers a request, without a promise if nothing awaited. It works unbound. */
+  readonly fetch = (request: Request, connection?: ServerInfo): MaybePromise<Response> => {
+    if (!this.#started && scopes.getStore() !== this.#startScope) {
+      if (this.#starting || this.#onLoaded.length > 0) {
+        return this.ready().then(() => this.fetch(request, connection));
+      }
+      this.#finishStarting();
+    }
+    const exchange = new Exchange(this.#registry, request, connection);
+    return scopes.run(exchange, respond, exchange);
+  };
+
+  /** Like `fetch`, but always a promise. */
+  readonly handle = async (request: Request, connection?: ServerInfo): Promise<Response> =>
+    this.fetch(request, connection);
+
+  /** Runs `task` in the app's scope and outside any request, as for a job or a test. */
+  run<T>(task: () => T): T {
+    return scopes.run({ appValues: this.#registry.values }, task);
+  }
+
+  async register<const S extends States = []>(plugin: Plugin<S>): Promise<S> {
+    try {
+      await this.run(() => plugin.load(this));
+    } catch (cause) {
+      const message = `[${plugin.name}] Plugin load failed: ${toError(cause).message}`;
+      throw new RavenError("ERR_PLUGIN_LOAD_FAILED", message, { cause });
+    }
+    return plugin.states ?? ([] as States as S);
+  }
+
+  /** Runs the `onLoaded` hooks, once. If one throws, this and every request rejects with that. */
+  ready(): Promise<void> {
+    this.#starting ??= scopes.run(this.#startScope, async () => {
+      await undefined; // Lets `#starting` be assigned before the first hook runs.
+      for (const hook of this.#onLoaded) await this.#registry.runHook(hook, this);
+      this.#finishStarting();
+    });
+    return this.#starting;
+  }
+
+  #finishStarting(): void {
+    if (this.#started) return;
+    this.#started = true;
+    const missed = [...this.#registry.missed].map(({ method, path }) => `${method} ${path}`);
+    if (missed.length === 0) return;
+    console.warn(
+      `A beforeHandle or beforeResponse hook was added after these routes, and does not run for them: ${missed.join(", ")}. Add the hook first, or list them in its "exclude".`,
+    );
+  }
+
+  /** Runs the `onClose` hooks, once, last first. One that throws does not stop the others. */
+  close(): Promise<void> {
+    this.#closing ??= this.run(async () => {
+      const errors: unknown[] = [];
+      for (const hook of this.#onClose.splice(0).reverse()) {
+        try {
+          await this.#registry.runHook(hook, undefined);
+        } catch (error) {
+          errors.push(error);
+        }
+      }
+      if (errors.length > 1) throw new AggregateError(errors, "Several onClose hooks failed");
+      if (errors.length === 1) throw errors[0];
+    });
+    return this.#closing;
+  }
+
+  onLoaded(hook: (app: Raven) => unknown): this {
+    if (this.#started) {
+      const message = "The app has already started. Add onLoaded hooks before the first request.";
+      throw new RavenError("ERR_ALREADY_STARTED", message);
+    }
+    this.#registry.addHook(this.#onLoaded, { type: "onLoaded", run: hook });
+    return this;
+  }
+
+  /** Runs before routing, for every request. A Response ends the request. */
+  onRequest(hook: RequestHook): this {
+    this.#registry.addHook(this.#registry.onRequest, { type: "onRequest", run: hook });
+    return this;
+  }
+
+  /** Runs on every response, errors and 404s included, and may replace it. */
+  onResponse(hook: ResponseHook): this {
+    this.#registry.addHook(this.#registry.onResponse, { type: "onResponse", run: hook });
+    return this;
+  }
+
+  onClose(hook: () => unknown): this {
+    this.#registry.addHook(this.#onClose, { type: "onClose", run: hook });
+    return this;
+  }
+
+  /** Answers paths that no route matches. A plain value gets the status 404. */
+  onNotFound(handler: Handler): this {
+    this.#registry.notFound = handler;
+    return this;
+  }
+
+  /** Returns a function that removes the listener. */
+  on<Name extends keyof RavenEvents>(
+    name: Name,
+    listener: (event: RavenEvents[Name]) => void,
+  ): () => void {
+    const listeners = this.#registry.listeners[name];
+    listeners.add(listener);
+    return () => void listeners.delete(listener);
+  }
+
+  get routeCount(): number {
+    return this.#registry.root.routes.size;
+  }
+
+  getRoutes(): RouteInfo[] {
+    return [...this.#registry.root.routes].map(infoOf);
+  }
+
+  /** Takes the route's pattern, such as "/notes/:id", and not a request's path. */
+  hasRoute(method: string, path: string): boolean {
+    return this.#registry.router.get(method, path) !== undefined;
+  }
+
+  removeRoute(method: string, path: string): boolean {
+    const route = this.#registry.router.get(method, path);
+    if (route) this.#registry.removeRoute(route);
+    return route !== undefined;
+  }
+
+  clearRoutes(): void {
+    for (const route of [...this.#registry.root.routes]) this.#registry.removeRoute(route);
+  }
+
+  /** Removes the app's hooks. A route keeps those it has taken, so that none is left unguarded. */
+  clearHooks(): void {
+    const registry = this.#registry;
+    this.#onLoaded = [];
+    this.#onClose = [];
+    registry.onRequest = [];
+    registry.onResponse = [];
+    registry.root.beforeHandle = [];
+    registry.root.beforeResponse = [];
+    registry.root.onError = [];
+    registry.missed.clear();
+  }
+}

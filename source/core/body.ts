@@ -1,0 +1,101 @@
+import { RavenError } from "./errors.ts";
+import type { Exchange } from "./exchange.ts";
+import { currentExchange } from "./state.ts";
+
+export type BodyFormat = "json" | "form" | "text";
+
+export interface Limits {
+  /** Bytes in a body that is not multipart. */
+  body: number;
+  /** Bytes in a multipart body, all its parts together. */
+  upload: number;
+  jsonDepth: number;
+  queryParams: number;
+  formFields: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  body: 1024 * 1024,
+  upload: 32 * 1024 * 1024,
+  jsonDepth: 128,
+  queryParams: 1000,
+  formFields: 1000,
+};
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+/** The exact bytes of the request's body, parsed or not, within the route's limit. */
+export async function rawBody(): Promise<Bytes> {
+  const exchange = currentExchange("rawBody()");
+  const { limits } = exchange.route ?? exchange.app.root.settings;
+  const multipart = /^multipart\//i.test(exchange.request.headers.get("content-type") ?? "");
+  const limit = multipart ? limits.upload : limits.body;
+  return checkSize(await readBody(exchange, limit).catch(rejectUnreadable), limit);
+}
+
+/** Reads the body once. Callers pass the result to `checkSize`, and a failure to `unreadable`. */
+export function readBody(exchange: Exchange, limit: number): Promise<Bytes> {
+  exchange.rawBody ??= startReading(exchange, limit);
+  return exchange.rawBody;
+}
+
+function startReading(exchange: Exchange, limit: number): Promise<Bytes> {
+  const { request } = exchange;
+  if (request.bodyUsed) {
+    const message =
+      "The body was already read from the request. Use rawBody(), which can share it.";
+    throw new RavenError("ERR_BODY_USED", message);
+  }
+  const declared = request.headers.get("content-length");
+  if (declared !== null && Number(declared) > limit) throw tooLarge(limit);
+  // An HTTP server delivers no more than was declared, so then one quick read is safe.
+  if (declared !== null && exchange.fromSocket && !request.headers.has("transfer-encoding")) {
+    return request.bytes() as Promise<Bytes>;
+  }
+  return readChunks(exchange, limit);
+}
+
+async function readChunks({ request, fromSocket }: Exchange, limit: number): Promise<Bytes> {
+  const reader = request.body?.getReader();
+  const chunks: Bytes[] = [];
+  let size = 0;
+  while (reader) {
+    const { done, value } = await reader.read();
+    if (done) break;
+    size += value.byteLength;
+    if (size > limit) {
+      // Cancelling a socket's stream would close it before the 413 is sent.
+      if (!fromSocket) reader.cancel().catch(() => {});
+      throw tooLarge(limit);
+    }
+    chunks.push(value);
+  }
+  if (chunks.length === 1 && chunks[0]) return chunks[0];
+  const bytes = new Uint8Array(size);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.byteLength;
+  }
+  return bytes;
+}
+
+/** An `onRequest` hook may have read the body before a route with a lower limit was matched. */
+export function checkSize(bytes: Bytes, limit: number): Bytes {
+  if (bytes.byteLength > limit) throw tooLarge(limit);
+  return bytes;
+}
+
+/** A client that leaves in mid-upload is not a fault of the server's. */
+export function unreadable(cause: unknown): RavenError {
+  if (cause instanceof RavenError) return cause;
+  return RavenError.ERR_BAD_REQUEST("The body ended before it was complete", { cause });
+}
+
+function rejectUnreadable(cause: unknown): never {
+  throw unreadable(cause);
+}
+
+function tooLarge(limit: number): RavenError {
+  return RavenError.ERR_BODY_TOO_LARGE(`The body is too large: the limit is ${limit} bytes`);
+}

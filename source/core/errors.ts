@@ -1,0 +1,65 @@
+export interface RavenErrorOptions {
+  /** 500 by default. */
+  statusCode?: number;
+  context?: Record<string, unknown>;
+  cause?: unknown;
+}
+
+function factory(code: string, statusCode: number, defaultMessage: string) {
+  return (message: string = defaultMessage, options?: RavenErrorOptions): RavenError =>
+    new RavenError(code, message, { statusCode, ...options });
+}
+
+/** Thrown with a 4xx status, it is the answer to the client. Any other error is a bare 500. */
+export class RavenError extends Error {
+  static readonly ERR_BAD_REQUEST = factory("ERR_BAD_REQUEST", 400, "Bad Request");
+  static readonly ERR_UNAUTHORIZED = factory("ERR_UNAUTHORIZED", 401, "Unauthorized");
+  static readonly ERR_FORBIDDEN = factory("ERR_FORBIDDEN", 403, "Forbidden");
+  static readonly ERR_NOT_FOUND = factory("ERR_NOT_FOUND", 404, "Not Found");
+  static readonly ERR_CONFLICT = factory("ERR_CONFLICT", 409, "Conflict");
+  static readonly ERR_BODY_TOO_LARGE = factory("ERR_BODY_TOO_LARGE", 413, "Content Too Large");
+  static readonly ERR_UNSUPPORTED_BODY = factory("ERR_UNSUPPORTED_BODY", 415, "Unsupported Body");
+  static readonly ERR_UNKNOWN_ERROR = factory("ERR_UNKNOWN_ERROR", 500, "Unknown error");
+
+  override name = "RavenError";
+  readonly code: string;
+  readonly statusCode: number;
+  /** Details for your logs. They are never sent to the client. */
+  context: Record<string, unknown>;
+
+  constructor(code: string, message: string, options: RavenErrorOptions = {}) {
+    super(message, "cause" in options ? { cause: options.cause } : undefined);
+    this.code = code;
+    this.statusCode = options.statusCode ?? 500;
+    this.context = options.context ?? {};
+  }
+
+  setContext(context: Record<string, unknown>): this {
+    this.context = { ...this.context, ...context };
+    return this;
+  }
+
+  toJSON(): Record<string, unknown> {
+    const { name, code, statusCode, message, context } = this;
+    return { name, code, statusCode, message, context };
+  }
+
+  toResponse(): Response {
+    return Response.json({ message: this.message }, { status: this.statusCode });
+  }
+}
+
+export function isRavenError(value: unknown): value is RavenError {
+  return value instanceof RavenError;
+}
+
+/** JavaScript can throw anything, but `onError` hooks are promised an Error. */
+export function toError(thrown: unknown): Error {
+  if (thrown instanceof Error) return thrown;
+  const message = typeof thrown === "string" ? thrown : "Something other than an Error was thrown";
+  return RavenError.ERR_UNKNOWN_ERROR(message, { cause: thrown });
+}
+
+export function isClientError(error: unknown): error is RavenError {
+  return isRavenError(error) && error.statusCode >= 400 && error.statusCode < 500;
+}

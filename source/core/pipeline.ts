@@ -1,0 +1,179 @@
+// The life of a request, from top to bottom. Each step hands over to the next through `proceed`,
+// which makes a promise only if there is something to wait for.
+import { type Bytes, checkSize, readBody, unreadable } from "./body.ts";
+import { Context } from "./context.ts";
+import { isClientError, RavenError, toError } from "./errors.ts";
+import type { Exchange } from "./exchange.ts";
+import { copyOf, forgetBodyHeaders, setHeader, withPendingHeaders } from "./headers.ts";
+import {
+  firstAnswer,
+  type Hook,
+  isPromiseLike,
+  type MaybePromise,
+  passThrough,
+  runHook,
+} from "./hooks.ts";
+import { findParser } from "./parsers.ts";
+import type { Route } from "./registry.ts";
+import { streamInScope, toResponse, withoutBody } from "./reply.ts";
+import { limitPairs, splitUrl } from "./url.ts";
+
+type Outcome = MaybePromise<Response>;
+type Step<Input> = (exchange: Exchange, input: Input) => Outcome;
+
+function proceed<T>(exchange: Exchange, input: T | PromiseLike<T>, step: Step<T>): Outcome {
+  if (!isPromiseLike(input)) return step(exchange, input);
+  return Promise.resolve(input).then(
+    (value) => attempt(exchange, value, step),
+    (error) => recover(exchange, error),
+  );
+}
+
+function attempt<T>(exchange: Exchange, input: T, step: Step<T>): Outcome {
+  try {
+    return step(exchange, input);
+  } catch (error) {
+    return recover(exchange, error);
+  }
+}
+
+/** Never throws or rejects. */
+export function respond(exchange: Exchange): Outcome {
+  return attempt(exchange, exchange.request, begin);
+}
+
+function begin(exchange: Exchange, request: Request): Outcome {
+  return proceed(exchange, firstAnswer(exchange, exchange.app.onRequest, request), dispatch);
+}
+
+function dispatch(exchange: Exchange, earlyAnswer: Response | undefined): Outcome {
+  if (earlyAnswer) return finish(exchange, earlyAnswer);
+  const { app, request, method } = exchange;
+  const { path, search } = splitUrl(request.url);
+  const match = app.router.find(method, path);
+  exchange.path = path;
+  exchange.route = match?.data;
+  limitPairs(search, (match?.data ?? app.root.settings).limits.queryParams, "query parameters");
+  if (!match) return refuse(exchange, search);
+
+  exchange.context = new Context(request, match.params, search);
+  if (method === "GET" || method === "HEAD") return guard(exchange, match.data);
+  return parseBody(exchange, match.data, exchange.context);
+}
+
+function refuse(exchange: Exchange, search: string): Outcome {
+  const { app, request, method, path } = exchange;
+  const allowed = app.router.methodsFor(path);
+  if (allowed.length > 0) {
+    setHeader("allow", [...new Set([...allowed, "OPTIONS"])].sort().join(", "));
+    exchange.status = method === "OPTIONS" ? 204 : 405;
+    return reply(exchange, { message: "Method Not Allowed" });
+  }
+  exchange.status = 404;
+  if (!app.notFound) return reply(exchange, { message: "Not Found" });
+  exchange.context = new Context(request, {}, search);
+  return proceed(exchange, app.notFound(), reply);
+}
+
+function parseBody(exchange: Exchange, route: Route, context: Context): Outcome {
+  const { headers } = exchange.request;
+  const contentType = headers.get("content-type") ?? "";
+  const parser = findParser(contentType, route.parse);
+  if (!parser) return guard(exchange, route);
+
+  const encoding = headers.get("content-encoding");
+  if (encoding && !/^(identity|utf-?8)$/i.test(encoding)) {
+    const message = `Content-Encoding "${encoding}" is not supported: send the body uncompressed`;
+    throw RavenError.ERR_UNSUPPORTED_BODY(message);
+  }
+  const limit = route.limits[parser.limit];
+  const parse: Step<Bytes> = (_, bytes) => {
+    if (checkSize(bytes, limit).length > 0) {
+      context.body = parser.parse(bytes, contentType, route.limits);
+    }
+    return guard(exchange, route);
+  };
+  return readBody(exchange, limit).then(
+    (bytes) => attempt(exchange, bytes, parse),
+    (error) => recover(exchange, unreadable(error)),
+  );
+}
+
+function guard(exchange: Exchange, route: Route): Outcome {
+  return proceed(exchange, firstAnswer(exchange, route.beforeHandle, undefined), handle);
+}
+
+function handle(exchange: Exchange, hookAnswer: Response | undefined): Outcome {
+  return proceed(exchange, hookAnswer ?? exchange.route?.handler(), reply);
+}
+
+function reply(exchange: Exchange, value: unknown): Outcome {
+  const response = toResponse(exchange, value);
+  const hooks = exchange.route?.beforeResponse;
+  if (!hooks?.length) return finish(exchange, response);
+  return proceed(exchange, passThrough(exchange, hooks, response), finish);
+}
+
+/** Every response passes here, once. So a failure here cannot go back to `recover`. */
+function finish(exchange: Exchange, response: Response): Outcome {
+  try {
+    const passed = passThrough(exchange, exchange.app.onResponse, response);
+    if (!(passed instanceof Promise)) return seal(exchange, passed);
+    return passed.then((last) => seal(exchange, last)).catch((error) => giveUp(exchange, error));
+  } catch (error) {
+    return giveUp(exchange, error);
+  }
+}
+
+function seal(exchange: Exchange, unsealed: Response): Response {
+  const response = exchange.headers ? withPendingHeaders(exchange, unsealed) : unsealed;
+  // A server drops the body itself, after it has worked out the Content-Length.
+  if (exchange.method === "HEAD" && !exchange.fromSocket) return withoutBody(exchange, response);
+  if (response === exchange.ownResponse || !response.body) return response;
+  return copyOf(exchange, response, streamInScope(exchange, response.body));
+}
+
+function recover(exchange: Exchange, thrown: unknown): Outcome {
+  const layers = exchange.route?.layers ?? [exchange.app.root];
+  forgetBodyHeaders(exchange);
+  return askErrorHooks(
+    exchange,
+    toError(thrown),
+    layers.flatMap(({ onError }) => onError),
+  );
+}
+
+/** If a hook throws, the rest are asked about the new error. */
+function askErrorHooks(exchange: Exchange, error: Error, [hook, ...rest]: Hook<Error>[]): Outcome {
+  const answered = (answer: unknown): Outcome =>
+    answer instanceof Response ? finish(exchange, answer) : askErrorHooks(exchange, error, rest);
+  const failed = (thrown: unknown): Outcome => {
+    if (thrown !== error && !isClientError(thrown)) report(exchange, error);
+    return hook ? askErrorHooks(exchange, toError(thrown), rest) : giveUp(exchange, thrown);
+  };
+  try {
+    if (!hook) return answered(isClientError(error) ? error.toResponse() : fail(exchange, error));
+    const result = runHook(exchange, hook, error);
+    return isPromiseLike(result)
+      ? Promise.resolve(result).then(answered, failed)
+      : answered(result);
+  } catch (thrown) {
+    return failed(thrown);
+  }
+}
+
+function giveUp(exchange: Exchange, error: unknown): Response {
+  return seal(exchange, fail(exchange, error));
+}
+
+function fail(exchange: Exchange, error: unknown): Response {
+  report(exchange, error);
+  forgetBodyHeaders(exchange);
+  exchange.status = 500;
+  return toResponse(exchange, { message: "Internal Server Error" });
+}
+
+function report({ method, request }: Exchange, error: unknown): void {
+  // The path is the client's text, so it must not be the format string. The query may hold secrets.
+  console.error("%s %s failed:", method, splitUrl(request.url).path, error);
+}

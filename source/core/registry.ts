@@ -1,0 +1,125 @@
+import type { BodyFormat, Limits } from "./body.ts";
+import { type Hook, type HookType, isPromiseLike } from "./hooks.ts";
+import { RadixRouter } from "./router.ts";
+import type { StateValues } from "./state.ts";
+
+/** Takes no arguments, and returns a Response or a plain value, or a promise of one. */
+export type Handler = () => unknown;
+
+/** How a route appears in API documentation. It has no effect on requests. */
+export interface RouteDocs {
+  hidden?: boolean;
+  summary?: string;
+  description?: string;
+  tags?: readonly string[];
+  operationId?: string;
+  deprecated?: boolean;
+  /** By status. `schema` is a Standard Schema or a JSON Schema. */
+  responses?: Record<number | string, { description: string; schema?: unknown }>;
+}
+
+/** The options that a route inherits from its groups and its app. */
+export interface Settings {
+  readonly parse: readonly BodyFormat[];
+  readonly limits: Readonly<Limits>;
+  /** `docs: false` reads as `{ hidden: true }`. */
+  readonly docs: Readonly<RouteDocs>;
+}
+
+export interface RouteInfo extends Settings {
+  readonly method: string;
+  readonly path: string;
+  readonly handler: Handler;
+}
+
+/** What the app, or one group, holds for the routes inside it. */
+export interface Layer {
+  readonly parent: Layer | undefined;
+  readonly prefix: string;
+  readonly settings: Settings;
+  readonly routes: Set<Route>;
+  beforeHandle: Hook<void>[];
+  beforeResponse: Hook<Response>[];
+  onError: Hook<Error>[];
+}
+
+export interface Route extends RouteInfo {
+  /** The route's groups from the innermost out, then the app. */
+  readonly layers: readonly Layer[];
+  readonly beforeHandle: readonly Hook<void>[];
+  readonly beforeResponse: readonly Hook<Response>[];
+}
+
+export interface RavenEvents {
+  "route:added": RouteInfo;
+  "route:removed": RouteInfo;
+  "hook:added": { type: HookType; name: string };
+  "hook:executed": { type: HookType; name: string };
+}
+
+type Listeners = { [Name in keyof RavenEvents]: Set<(event: RavenEvents[Name]) => void> };
+
+/** All that was registered on one app. `Raven` and its groups write it; requests read it. */
+export class Registry {
+  readonly root: Layer;
+  readonly values: StateValues = new Map();
+  readonly router = new RadixRouter<Route>();
+  /** Routes that were registered before a hook that is meant for them. */
+  readonly missed = new Set<Route>();
+  onRequest: Hook<Request>[] = [];
+  onResponse: Hook<Response>[] = [];
+  notFound: Handler | undefined;
+  readonly listeners: Listeners = {
+    "route:added": new Set(),
+    "route:removed": new Set(),
+    "hook:added": new Set(),
+    "hook:executed": new Set(),
+  };
+
+  constructor(root: Layer) {
+    this.root = root;
+  }
+
+  addRoute(route: Route): void {
+    this.router.add(route.method, route.path, route);
+    for (const layer of route.layers) layer.routes.add(route);
+    this.#emit("route:added", infoOf(route));
+  }
+
+  removeRoute(route: Route): void {
+    this.router.remove(route.method, route.path);
+    for (const layer of route.layers) layer.routes.delete(route);
+    this.missed.delete(route);
+    this.#emit("route:removed", infoOf(route));
+  }
+
+  addHook<Input>(hooks: Hook<Input>[], hook: Hook<Input>): void {
+    if (typeof hook.run !== "function") throw new TypeError(`${hook.type} takes a function.`);
+    hooks.push(hook);
+    this.#emit("hook:added", { type: hook.type, name: hook.run.name });
+  }
+
+  runHook<Input>({ type, run }: Hook<Input>, input: Input): unknown {
+    const result = run(input);
+    if (this.listeners["hook:executed"].size === 0) return result;
+    const report = (value: unknown): unknown => {
+      this.#emit("hook:executed", { type, name: run.name });
+      return value;
+    };
+    return isPromiseLike(result) ? result.then(report) : report(result);
+  }
+
+  #emit<Name extends keyof RavenEvents>(name: Name, event: RavenEvents[Name]): void {
+    for (const listener of this.listeners[name]) {
+      try {
+        listener(event);
+      } catch (error) {
+        console.error(`A "${name}" listener failed:`, error);
+      }
+    }
+  }
+}
+
+export function infoOf({ method, path, handler, parse, limits, docs }: Route): RouteInfo {
+  return { method, path, handler, parse, limits, docs };
+}

@@ -1,0 +1,154 @@
+import { RavenError } from "./errors.ts";
+import { decodePath, splitPath } from "./url.ts";
+
+export type Segment =
+  { kind: "static"; text: string } | { kind: "param"; name: string } | { kind: "wildcard" };
+
+export interface RouteMatch<T> {
+  data: T;
+  params: Record<string, string>;
+}
+
+interface Entry<T> {
+  data: T;
+  path: string;
+  /** Routes share nodes whatever they call their parameters, so the names are kept here. */
+  pattern: Segment[];
+}
+
+class Node<T> {
+  readonly entries = new Map<string, Entry<T>>();
+  readonly statics = new Map<string, Node<T>>();
+  param: Node<T> | undefined;
+  wildcard: Node<T> | undefined;
+
+  entryFor(method: string): Entry<T> | undefined {
+    return this.entries.get(method) ?? (method === "HEAD" ? this.entries.get("GET") : undefined);
+  }
+}
+
+/** A tree with a level for each segment: a lookup costs the same however many routes there are. */
+export class RadixRouter<T> {
+  readonly #root = new Node<T>();
+  /** A shortcut to the nodes of paths that need neither decoding nor parameters. */
+  readonly #plainPaths = new Map<string, Node<T>>();
+  readonly #methods = new Set<string>();
+
+  add(method: string, path: string, data: T): void {
+    const name = method.toUpperCase();
+    if (!/^[A-Z]+(-[A-Z]+)*$/.test(name)) {
+      const message = `Invalid method "${method}" for ${path}: use an HTTP method, such as GET.`;
+      throw new RavenError("ERR_INVALID_ROUTE", message);
+    }
+    const pattern = parsePattern(path);
+    const node = pattern.reduce(growChild<T>, this.#root);
+    const rival = node.entries.get(name);
+    if (rival) {
+      const message = `Route ${name} ${path} collides with ${name} ${rival.path}. Remove one of them.`;
+      throw new RavenError("ERR_ROUTE_COLLISION", message);
+    }
+    node.entries.set(name, { data, path, pattern });
+    this.#methods.add(name);
+    if (!/[:*%]/.test(path)) this.#plainPaths.set(path, node);
+  }
+
+  /** Matches a request's path, still percent-encoded. A GET route also answers HEAD. */
+  find(method: string, path: string): RouteMatch<T> | null {
+    const plain = this.#plainPaths.get(path)?.entryFor(method);
+    if (plain) return { data: plain.data, params: {} };
+    const segments = decodePath(path);
+    const entry = search(this.#root, method, segments, 0);
+    return entry ? { data: entry.data, params: readParams(entry.pattern, segments) } : null;
+  }
+
+  /** The methods for which `find` matches this path. */
+  methodsFor(path: string): string[] {
+    return [...new Set([...this.#methods, "HEAD"])].filter((method) => this.find(method, path));
+  }
+
+  /** What was added under this pattern, whatever its parameters were called. */
+  get(method: string, path: string): T | undefined {
+    return this.#nodeAt(path)?.entries.get(method.toUpperCase())?.data;
+  }
+
+  remove(method: string, path: string): boolean {
+    return this.#nodeAt(path)?.entries.delete(method.toUpperCase()) ?? false;
+  }
+
+  #nodeAt(path: string): Node<T> | undefined {
+    let node: Node<T> | undefined = this.#root;
+    for (const segment of parsePattern(path)) {
+      node = segment.kind === "static" ? node?.statics.get(segment.text) : node?.[segment.kind];
+    }
+    return node;
+  }
+}
+
+function growChild<T>(node: Node<T>, segment: Segment): Node<T> {
+  if (segment.kind === "static") {
+    const child = node.statics.get(segment.text) ?? new Node<T>();
+    node.statics.set(segment.text, child);
+    return child;
+  }
+  const child = node[segment.kind] ?? new Node<T>();
+  node[segment.kind] = child;
+  return child;
+}
+
+/** Static beats a parameter, which beats a wildcard. A dead end falls back to the next choice. */
+function search<T>(
+  node: Node<T> | undefined,
+  method: string,
+  segments: string[],
+  depth: number,
+): Entry<T> | undefined {
+  if (!node) return undefined;
+  if (depth === segments.length) return node.entryFor(method) ?? node.wildcard?.entryFor(method);
+  const segment = segments[depth];
+  const deeper = segment
+    ? (search(node.statics.get(segment), method, segments, depth + 1) ??
+      search(node.param, method, segments, depth + 1))
+    : undefined;
+  return deeper ?? node.wildcard?.entryFor(method);
+}
+
+function readParams(pattern: Segment[], segments: string[]): Record<string, string> {
+  const params: Record<string, string> = {};
+  pattern.forEach((segment, index) => {
+    if (segment.kind === "param") params[segment.name] = segments[index] ?? "";
+    else if (segment.kind === "wildcard") params["*"] = segments.slice(index).join("/");
+  });
+  return params;
+}
+
+export function parsePattern(path: string): Segment[] {
+  if (!path.startsWith("/")) throw invalidRoute(path, "it must start with a slash");
+  if (path.includes("//")) throw invalidRoute(path, "it has a doubled slash");
+  if (/[?#]/.test(path)) throw invalidRoute(path, 'a path cannot hold "?" or "#"');
+  const names = new Set<string>();
+  return splitPath(path).map((text, index, all): Segment => {
+    if (text === "*" && index === all.length - 1) return { kind: "wildcard" };
+    if (text.includes("*")) throw invalidRoute(path, '"*" must be the whole last segment');
+    if (!text.startsWith(":")) return { kind: "static", text: decodeStatic(text, path) };
+
+    const name = text.slice(1);
+    if (!/^[\p{L}\p{N}_$-]+$/u.test(name) || name === "__proto__") {
+      throw invalidRoute(path, 'a parameter is a whole segment with a name, such as ":id"');
+    }
+    if (names.has(name)) throw invalidRoute(path, `the parameter ":${name}" is repeated`);
+    names.add(name);
+    return { kind: "param", name };
+  });
+}
+
+function decodeStatic(text: string, path: string): string {
+  try {
+    return decodePath(`/${text}`).join("");
+  } catch {
+    throw invalidRoute(path, `no request can match "${text}" (write a percent sign as %25)`);
+  }
+}
+
+export function invalidRoute(path: string, reason: string): RavenError {
+  return new RavenError("ERR_INVALID_ROUTE", `Invalid path "${path}": ${reason}.`);
+}

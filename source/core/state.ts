@@ -1,0 +1,86 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { RavenError } from "./errors.ts";
+import type { Exchange } from "./exchange.ts";
+
+/** Each state is its own key. */
+export type StateValues = Map<ScopedState<unknown>, unknown>;
+
+/** A scope never inherits from the one around it, so nothing leaks from one app into another. */
+export interface Scope {
+  readonly appValues: StateValues;
+  readonly exchange?: Exchange;
+}
+
+export const scopes = new AsyncLocalStorage<Scope>();
+
+/** The request being handled. `caller` names the function to blame when there is none. */
+export function currentExchange(caller: string): Exchange {
+  const exchange = scopes.getStore()?.exchange;
+  if (exchange) return exchange;
+  const message = `${caller} needs a request. Call it from a handler, or from a request's hook.`;
+  throw new RavenError("ERR_STATE_CANNOT_SET", message);
+}
+
+export interface StateOptions {
+  /** Shown in error messages. */
+  name?: string;
+}
+
+export abstract class ScopedState<T> {
+  readonly name: string;
+
+  constructor(options?: StateOptions) {
+    this.name = options?.name ?? "unnamed";
+  }
+
+  abstract get(): T | undefined;
+  abstract set(value: T): void;
+
+  getOrFailed(): T {
+    const value = this.get();
+    if (value !== undefined) return value;
+    throw new RavenError(
+      "ERR_STATE_NOT_INITIALIZED",
+      `State "${this.name}" is not initialized. Set it in an earlier hook or plugin, or use get().`,
+    );
+  }
+}
+
+/** One value for each `Raven` instance. */
+export class AppState<T> extends ScopedState<T> {
+  get(): T | undefined {
+    return scopes.getStore()?.appValues.get(this) as T | undefined;
+  }
+
+  set(value: T): void {
+    const scope = scopes.getStore();
+    if (!scope) {
+      throw new RavenError(
+        "ERR_STATE_CANNOT_SET",
+        `State "${this.name}" needs an app. Set it in a plugin, a hook, a handler or app.run().`,
+      );
+    }
+    scope.appValues.set(this, value);
+  }
+}
+
+/** One value for each request. */
+export class RequestState<T> extends ScopedState<T> {
+  get(): T | undefined {
+    return scopes.getStore()?.exchange?.values?.get(this) as T | undefined;
+  }
+
+  set(value: T): void {
+    const exchange = currentExchange(`State "${this.name}"`);
+    exchange.values ??= new Map();
+    exchange.values.set(this, value);
+  }
+}
+
+export function createAppState<T>(options?: StateOptions): AppState<T> {
+  return new AppState(options);
+}
+
+export function createRequestState<T>(options?: StateOptions): RequestState<T> {
+  return new RequestState(options);
+}
