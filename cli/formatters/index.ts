@@ -1,10 +1,102 @@
+import { detect } from "./detect.ts";
+import type { Installation, Pass, Source, Tool } from "./tools.ts";
+
 export interface Formatter {
   readonly name: string;
+  /** The ways in which a project may run it, the most thorough first. */
+  readonly passes: readonly Pass[];
+  /**
+   * Calls made together share one run of the tool. Never rejects: a file that is ignored,
+   * unsupported or fails comes back as it is.
+   */
+  format(file: Source, pass: Pass): Promise<string>;
 }
 
+type Warn = (message: string) => void;
+
+/** The project's own installed formatter. Nothing is loaded or spawned until it is used. */
 export function findFormatter(
-  _projectDir: string,
-  _options: { runtime: "bun" | "node" | "deno"; warn(message: string): void },
+  projectDir: string,
+  options: { runtime: "bun" | "node" | "deno"; warn: Warn },
 ): Formatter | undefined {
+  const detected = detect(projectDir, options.runtime === "deno");
+  if (!detected) return undefined;
+  const { tool, root, location } = detected;
+  if (location) return createFormatter(tool, { root, location }, options.warn);
+  options.warn(
+    `This project uses ${tool.name}, but it is not installed, so files are not formatted. Install it, or pass --no-format.`,
+  );
   return undefined;
+}
+
+interface Request extends Source {
+  pass: Pass;
+  resolve(text: string): void;
+}
+
+function createFormatter(tool: Tool, installation: Installation, warn: Warn): Formatter {
+  const results = new Map<string, Promise<string>>();
+  let waiting: Request[] = [];
+  let isRunning = false;
+  let hasWarned = false;
+
+  async function run(batch: Request[], pass: Pass): Promise<string[]> {
+    const { texts, failure } = await tool
+      .load()
+      .then((adapter) => adapter.format(batch, installation, pass))
+      .catch((error) => ({
+        texts: [],
+        failure: error instanceof Error ? error.message : `${error}`,
+      }));
+    if (failure !== undefined && !hasWarned) {
+      hasWarned = true;
+      warn(`${tool.name} failed, so some files may not be formatted: ${oneLine(failure)}`);
+    }
+    return texts;
+  }
+
+  async function drain(): Promise<void> {
+    isRunning = true;
+    for (await nextTurn(); waiting[0]; await nextTurn()) {
+      // Tools go by path, so each version of one file needs a run of its own.
+      const { pass } = waiting[0];
+      const paths = new Set<string>();
+      const batch = new Set(
+        waiting.filter(
+          (file) => file.pass === pass && !paths.has(file.path) && paths.add(file.path),
+        ),
+      );
+      waiting = waiting.filter((file) => !batch.has(file));
+      const texts = await run([...batch], pass);
+      // No formatter empties a file; one that does has crashed while writing it.
+      for (const [at, file] of [...batch].entries()) file.resolve(texts[at] || file.text);
+    }
+    isRunning = false;
+  }
+
+  return {
+    name: tool.name,
+    passes: tool.passes,
+    format(file, pass) {
+      const key = `${pass}\0${file.path}\0${file.text}`;
+      const result =
+        results.get(key) ??
+        new Promise<string>((resolve) => waiting.push({ ...file, pass, resolve }));
+      results.set(key, result);
+      if (!isRunning) void drain();
+      return result;
+    },
+  };
+}
+
+const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+/** The start of a tool's complaint, without its colours, rules and excerpts of code. */
+function oneLine(output: string): string {
+  const lines = output
+    .replace(/\p{Cc}\[[\d;]*m|[━×]|,-(?=\[)/gu, "")
+    .split("\n")
+    .map((line) => line.replace(/\p{Cc}/gu, " ").trim())
+    .filter((line) => /[a-z]/i.test(line) && !/^>? *\d+ *[|│]/.test(line));
+  return lines.slice(0, 2).join(" ").slice(0, 300);
 }

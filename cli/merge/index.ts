@@ -1,42 +1,106 @@
+// Merging and comparing whole files, seeing through formatting. Nothing here writes to the project.
 import type { Formatter } from "../formatters/index.ts";
 import { diffLines } from "./diff.ts";
+import { formatBase, mergeFormatted } from "./formatted.ts";
 import type { Labels } from "./markers.ts";
-import { mergeLines, render, type Side } from "./regions.ts";
+import { mergeVersions } from "./merge.ts";
+import { type Merge, render, type Side } from "./regions.ts";
+import { looksReformatted, skeleton } from "./skeleton.ts";
 import { canEncode, decode, encode, sameLines } from "./text.ts";
 
 export { similarity } from "./similarity.ts";
 
-export async function restyle(
+interface Copy {
+  /** Absolute. The file and its folder need not exist. */
+  path: string;
+  base: Buffer;
+  local: Buffer;
+}
+
+interface Update extends Copy {
+  upstream: Buffer;
+  labels: Labels;
+}
+
+interface Edits {
+  edited: boolean;
+  /** The base in the user's style, so that a line diff from it shows only real edits. */
+  original: Buffer;
+}
+
+interface MergeOptions {
+  formatter?: Formatter | undefined;
+  /** Settles conflicting hunks, and no others. */
+  prefer?: Side | undefined;
+}
+
+type Merged = { content: Buffer; conflicts: number } | { unmergeable: "binary" | "encoding" };
+
+/** New files in the project's style. Binary, ignored and unsupported ones come back as they are. */
+export function restyle(
   files: { path: string; content: Buffer }[],
-  _formatter?: Formatter,
+  formatter?: Formatter,
 ): Promise<Buffer[]> {
-  return files.map((file) => file.content);
+  return Promise.all(files.map(({ path, content }) => restyleFile(path, content, formatter)));
 }
 
-export async function findEdits(
-  files: { path: string; base: Buffer; local: Buffer }[],
-  _formatter?: Formatter,
-): Promise<{ edited: boolean; original: Buffer }[]> {
-  return files.map((file) => {
-    if (file.base.equals(file.local)) return { edited: false, original: file.local };
-    const [base, local] = [decode(file.base), decode(file.local)];
-    if (!base || !local) return { edited: true, original: file.base };
-    return { edited: !sameLines(base.lines, local.lines), original: encode(base.lines, local) };
-  });
+/** Whether the user edited each file, formatting aside. */
+export function findEdits(files: Copy[], formatter?: Formatter): Promise<Edits[]> {
+  return Promise.all(files.map((file) => findFileEdits(file, formatter)));
 }
 
-export async function mergeFiles(
-  files: { path: string; base: Buffer; local: Buffer; upstream: Buffer; labels: Labels }[],
-  options: { formatter?: Formatter | undefined; prefer?: Side | undefined },
-): Promise<({ content: Buffer; conflicts: number } | { unmergeable: "binary" | "encoding" })[]> {
-  return files.map((file) => {
-    if (file.base.equals(file.local)) return { content: file.upstream, conflicts: 0 };
-    const [base, local, upstream] = [file.base, file.local, file.upstream].map(decode);
-    if (!base || !local || !upstream) return { unmergeable: "binary" };
-    const edits = diffLines(base.lines, local.lines);
-    const merge = mergeLines(base.lines, local.lines, upstream.lines, edits);
-    const { lines, conflicts } = render(merge, options.prefer ?? file.labels);
-    if (!canEncode(lines, local, base)) return { unmergeable: "encoding" };
-    return { content: encode(lines, local), conflicts };
-  });
+/** Takes the change from base to upstream into each local file, in the user's style. */
+export function mergeFiles(files: Update[], options: MergeOptions): Promise<Merged[]> {
+  return Promise.all(files.map((file) => mergeFile(file, options)));
+}
+
+async function restyleFile(path: string, content: Buffer, formatter: Formatter | undefined) {
+  if (!formatter || decode(content)?.encoding !== "utf8") return content;
+  return Buffer.from(await formatter.format({ path, text: content.toString() }, "tidy"));
+}
+
+async function findFileEdits(file: Copy, formatter: Formatter | undefined): Promise<Edits> {
+  const unedited = { edited: false, original: file.local };
+  if (file.base.equals(file.local)) return unedited;
+  const [base, local] = [decode(file.base), decode(file.local)];
+  if (!base || !local) return { edited: true, original: file.base };
+  if (sameLines(base.lines, local.lines)) return unedited;
+
+  let lines = formatter
+    ? await formatBase(formatter, file.path, base.lines, local.lines)
+    : base.lines;
+  if (
+    looksReformatted(lines, local.lines, diffLines(lines, local.lines)) ||
+    (lines !== local.lines && skeleton(lines.join("")) === skeleton(local.lines.join("")))
+  ) {
+    const { withoutEdits } = await import("./reformatted.ts");
+    lines = withoutEdits(file.path, lines, local.lines);
+  }
+  if (sameLines(lines, local.lines)) return unedited;
+  const encoding = canEncode(lines, local, base, base) ? local.encoding : "utf8";
+  return { edited: true, original: encode(lines, { ...local, encoding }) };
+}
+
+async function mergeFile(file: Update, { formatter, prefer }: MergeOptions): Promise<Merged> {
+  const { path } = file;
+  if (file.upstream.equals(file.base) || file.upstream.equals(file.local)) {
+    return { content: file.local, conflicts: 0 };
+  }
+  if (file.local.equals(file.base)) {
+    return { content: await restyleFile(path, file.upstream, formatter), conflicts: 0 };
+  }
+  const [base, local, upstream] = [decode(file.base), decode(file.local), decode(file.upstream)];
+  if (!base || !local || !upstream) return { unmergeable: "binary" };
+
+  const versions = { path, base: base.lines, local: local.lines, upstream: upstream.lines };
+  const finish = (merge: Merge) => render(merge, prefer ?? file.labels);
+  const { lines, conflicts } = formatter
+    ? await mergeFormatted(formatter, versions, finish)
+    : finish(await mergeVersions(versions));
+  if (!canEncode(lines, local, base, upstream)) return { unmergeable: "encoding" };
+
+  // The final newline is upstream's to change, unless the user or their formatter has a view.
+  const follows = local.finalNewline === base.finalNewline && base.lines.length > 0 && !formatter;
+  const { finalNewline } = follows ? upstream : local;
+  return { content: encode(lines, { ...local, finalNewline }), conflicts };
 }

@@ -70,11 +70,13 @@ function inheritEols(lines: string[], like: Text, eols: string[]): (string | und
 }
 
 /**
- * Whether `lines` can be written in the encoding of `local`. One that isn't Unicode can't be told
- * from its bytes, so it takes only ASCII, unless a line of the base shows it to be Latin-1.
+ * Whether `lines`, drawn from `local` and `source`, can be written in the encoding of `local`.
+ * One that isn't Unicode can't be told from its bytes, so only ASCII may cross into it or out of
+ * it, unless a line that it shares with the base shows it to be Latin-1.
  */
-export function canEncode(lines: string[], local: Text, base: Text): boolean {
-  if (local.encoding !== "latin1") return true;
+export function canEncode(lines: string[], local: Text, base: Text, source: Text): boolean {
+  const [isLegacy, fromLegacy] = [local.encoding === "latin1", source.encoding === "latin1"];
+  if (isLegacy === fromLegacy) return true;
   const own = new Set(local.lines);
   const isLatin1 = base.lines.some((line) => NOT_ASCII.test(line) && own.has(line));
   const foreign = isLatin1 ? /[^\0-\xff]/ : NOT_ASCII;

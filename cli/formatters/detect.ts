@@ -1,0 +1,99 @@
+// Which formatter a project uses, and where it is installed. Only looks at files.
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { biome, deno, dprint, oxfmt, prettier, type Tool } from "./tools.ts";
+
+export interface Detected {
+  tool: Tool;
+  root: string;
+  /** Undefined when the tool is not installed. */
+  location: string | undefined;
+}
+
+/** `folder`, then each one above it. */
+export function ancestors(folder: string): string[] {
+  const parent = dirname(folder);
+  return parent === folder ? [folder] : [folder, ...ancestors(parent)];
+}
+
+/** `folder` and those above it, as far as the top of its repository. */
+export function repositoryFolders(folder: string): string[] {
+  const folders = ancestors(folder);
+  const top = folders.findIndex((candidate) => existsSync(join(candidate, ".git")));
+  return top < 0 ? folders : folders.slice(0, top + 1);
+}
+
+/** The nearest configured tool, or else one that a package.json asks for, or else Deno's own. */
+export function detect(projectDir: string, onDeno: boolean): Detected | undefined {
+  const configured: [Tool, string][] = [];
+  const declared: [Tool, string][] = [];
+  const folders = repositoryFolders(projectDir);
+  const lintOnly = new Set<Tool>();
+
+  for (const folder of folders) {
+    const manifest = read(join(folder, "package.json")) ?? "";
+    // With two tools side by side, the one that a script runs is the one in use.
+    const isRun = (tool: Tool): number => Number(FORMAT_SCRIPTS.get(tool)?.test(manifest) ?? 0);
+    const tools = [dprint, oxfmt, prettier, biome, deno].sort((a, b) => isRun(b) - isRun(a));
+    for (const tool of tools) {
+      const name = tool.configs.find((config) => existsSync(join(folder, config)));
+      const config = name === undefined ? undefined : (read(join(folder, name)) ?? "");
+      if (tool === biome && config && isFormatterOff(config)) lintOnly.add(tool);
+      if (lintOnly.has(tool)) continue;
+
+      if (tool === deno) {
+        if (config?.includes('"fmt"') || isRun(tool)) configured.push([tool, folder]);
+      } else if (config !== undefined || (tool === prettier && PRETTIER_KEY.test(manifest))) {
+        configured.push([tool, folder]);
+      } else if (tool !== dprint && manifest.includes(`"${tool.package}":`)) {
+        declared.push([tool, folder]);
+      }
+    }
+  }
+
+  // No falling back to a second tool: it would write files in a style that nobody chose.
+  const [tool, root] = configured[0] ?? declared[0] ?? [];
+  if (tool && root) return { tool, root, location: locate(tool, projectDir) };
+  const location = onDeno ? locate(deno, projectDir) : undefined;
+  return location ? { tool: deno, root: projectDir, location } : undefined;
+}
+
+const FORMAT_SCRIPTS = new Map([
+  [dprint, /\bdprint (fmt|check)\b/],
+  [oxfmt, /: *"[^"]*\boxfmt[ "]/],
+  [prettier, /\bprettier [-.]/],
+  [biome, /\bbiome (format|check|ci)\b/],
+  [deno, /\bdeno fmt\b/],
+]);
+
+// Settings, or the name of shared ones; a dependency has a version in that place.
+const PRETTIER_KEY = /"prettier"\s*:\s*(\{|"[@./]|"[\w-]*config)/;
+
+/** Biome is often kept for linting alone: its formatter is off at the top, and on for no language. */
+function isFormatterOff(config: string): boolean {
+  const switches = config.matchAll(/"formatter"\s*:\s*\{[^{}]*?"enabled"\s*:\s*(true|false)/g);
+  const depth = (text: string): number => text.split("{").length - text.split("}").length;
+  const found = [...switches].map((match) => {
+    return { on: match[1] === "true", top: depth(config.slice(0, match.index)) === 1 };
+  });
+  return found.some(({ top }) => top) && !found.some(({ on }) => on);
+}
+
+function locate(tool: Tool, projectDir: string): string | undefined {
+  const executable = process.platform === "win32" ? `${tool.command}.exe` : tool.command;
+  const places = ancestors(projectDir).flatMap((folder) => [
+    join(folder, "node_modules", tool.package),
+    join(folder, "node_modules", ".bin", executable),
+  ]);
+  const path = tool.global ? (process.env["PATH"]?.split(delimiter) ?? []) : [];
+  const onPath = path.filter(Boolean).map((folder) => join(folder, executable));
+  return [...places, ...onPath].find((place) => existsSync(place));
+}
+
+function read(path: string): string | undefined {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return undefined;
+  }
+}

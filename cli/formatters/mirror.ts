@@ -1,0 +1,79 @@
+// Runs a formatter over a temporary copy of the files, placed among copies of its settings.
+// One process then does the whole batch, applies its own ignore rules, and can't touch the project.
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, isAbsolute, join, resolve } from "node:path";
+import { ancestors } from "./detect.ts";
+import type { Source } from "./tools.ts";
+
+const SHARED_SETTINGS = [
+  ".editorconfig",
+  ".gitignore",
+  ".ignore",
+  ".prettierignore",
+  "package.json",
+];
+
+/** `run` gets the mirror's counterpart of `root`, and returns the tool's complaint, if any. */
+export async function inMirror(
+  files: Source[],
+  { root, configs }: { root: string; configs: string[] },
+  run: (cwd: string) => Promise<string | undefined>,
+): Promise<{ texts: string[]; failure: string | undefined }> {
+  const mirror = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "raven-format-")));
+  const mirrored = (path: string): string => join(mirror, path.replace(/^(\w):/, "$1"));
+
+  /** Files come first and nothing is replaced, so no write can pass through a link. */
+  function place(path: string, create: (target: string) => void): boolean {
+    const target = mirrored(path);
+    if (!fs.existsSync(path) || fs.existsSync(target)) return false;
+    fs.mkdirSync(dirname(target), { recursive: true });
+    create(target);
+    return true;
+  }
+
+  function copy(path: string): boolean {
+    return isFile(path) && place(path, (target) => fs.copyFileSync(path, target));
+  }
+
+  function copyConfig(path: string): void {
+    // dprint compiles a plugin anew for each real path that it finds it at.
+    if (path.endsWith(".wasm") && process.platform !== "win32") {
+      place(path, (target) => fs.symlinkSync(path, target));
+    } else if (copy(path)) {
+      for (const named of namedFiles(path)) copyConfig(named);
+    }
+  }
+
+  try {
+    const folders = new Set([root, ...files.map((file) => dirname(file.path))].flatMap(ancestors));
+    for (const folder of folders) fs.mkdirSync(mirrored(folder), { recursive: true });
+    for (const file of files) fs.writeFileSync(mirrored(file.path), file.text);
+    for (const folder of folders) {
+      const packages = join(folder, "node_modules");
+      place(packages, (target) => fs.symlinkSync(packages, target, "junction"));
+      place(join(folder, ".git"), (target) => fs.mkdirSync(target));
+      copy(join(folder, ".git", "info", "exclude"));
+    }
+    for (const folder of folders) {
+      for (const name of configs) copyConfig(join(folder, name));
+      for (const name of SHARED_SETTINGS) copy(join(folder, name));
+    }
+
+    const failure = await run(mirrored(root));
+    const texts = files.map((file) => fs.readFileSync(mirrored(file.path), "utf8"));
+    return { texts, failure: failure?.replaceAll(mirror, "") };
+  } finally {
+    fs.rmSync(mirror, { recursive: true, force: true });
+  }
+}
+
+/** The files that a configuration extends, imports or loads: any string in it that names one. */
+function namedFiles(config: string): string[] {
+  const strings = fs.readFileSync(config, "utf8").match(/(?<=["'])[^"'\s*]+\.\w+(?=["'])/g) ?? [];
+  return strings.filter((name) => !isAbsolute(name)).map((name) => resolve(dirname(config), name));
+}
+
+function isFile(path: string): boolean {
+  return fs.existsSync(path) && fs.statSync(path).isFile();
+}

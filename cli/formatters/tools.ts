@@ -1,0 +1,88 @@
+// The formatters that Raven knows, and how to tell that a project uses one.
+
+/** A file's text, as it would stand at an absolute path. The path need not exist. */
+export interface Source {
+  path: string;
+  text: string;
+}
+
+/** "tidy" is what the project's check asks for. "layout" leaves imports unsorted, where that is a step apart. */
+export type Pass = "tidy" | "layout";
+
+export interface Installation {
+  /** The folder that the project runs the tool from. */
+  root: string;
+  /** The tool's package folder, or its executable. */
+  location: string;
+}
+
+/** Each file's text, unchanged where it is ignored, unsupported or failed. No path comes twice. */
+export type Adapter = (
+  files: Source[],
+  installation: Installation,
+  pass: Pass,
+) => Promise<{ texts: string[]; failure?: string | undefined }>;
+
+export interface Tool {
+  name: string;
+  command: string;
+  package: string;
+  configs: string[];
+  passes: Pass[];
+  /** Usually installed for the whole machine, so PATH counts too. */
+  global?: true;
+  load(): Promise<{ format: Adapter }>;
+}
+
+const SCRIPTS = ["js", "mjs", "cjs", "ts", "mts", "cts"];
+
+export const biome: Tool = {
+  name: "Biome",
+  command: "biome",
+  package: "@biomejs/biome",
+  configs: ["biome.json", "biome.jsonc", ".biome.json", ".biome.jsonc"],
+  passes: ["tidy", "layout"],
+  load: () => import("./biome.ts"),
+};
+
+export const prettier: Tool = {
+  name: "Prettier",
+  command: "prettier",
+  package: "prettier",
+  configs: [
+    ".prettierrc",
+    ...["json", "json5", "yaml", "yml", "toml", ...SCRIPTS].map((end) => `.prettierrc.${end}`),
+    ...SCRIPTS.map((end) => `prettier.config.${end}`),
+  ],
+  passes: ["tidy"],
+  load: () => import("./prettier.ts"),
+};
+
+export const oxfmt: Tool = {
+  name: "oxfmt",
+  command: "oxfmt",
+  package: "oxfmt",
+  configs: [".oxfmtrc.json", ".oxfmtrc.jsonc", "oxfmt.config.ts", "oxfmt.config.mts"],
+  passes: ["tidy"],
+  load: () => import("./oxfmt.ts"),
+};
+
+export const dprint: Tool = {
+  name: "dprint",
+  command: "dprint",
+  package: "dprint",
+  configs: ["dprint.json", "dprint.jsonc", ".dprint.json", ".dprint.jsonc"],
+  passes: ["tidy"],
+  global: true,
+  load: () => import("./dprint.ts"),
+};
+
+export const deno: Tool = {
+  name: "deno fmt",
+  command: "deno",
+  package: "deno",
+  configs: ["deno.json", "deno.jsonc"],
+  passes: ["tidy"],
+  global: true,
+  load: () => import("./deno.ts"),
+};

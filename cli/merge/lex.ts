@@ -1,0 +1,32 @@
+import { exact, lexMarkdown } from "./lex-markdown.ts";
+import { lexScript } from "./lex-script.ts";
+
+/** Each line's tokens. Two texts with the same tokens differ in formatting alone. */
+export type Lexer = (lines: string[]) => string[][];
+
+/** Where the language is unknown, any whitespace may matter, as it does in YAML and Python. */
+export function lexerFor(path: string): Lexer {
+  if (/\.(md|markdown)$/i.test(path)) return lexMarkdown;
+  if (/\.(css|scss|less)$/i.test(path)) return (lines) => lines.map((line) => exact(line.trim()));
+  const jsx = /\.([cm]?js|[jt]sx)$/i.test(path);
+  const isScript = jsx || /\.([cm]?ts|json[c5]?)$/i.test(path);
+  return (lines) => (isScript && lexScript(lines, jsx)) || lines.map(exact);
+}
+
+/** A text beside its tokens. */
+export interface Lexed {
+  lines: string[];
+  tokens: string[][];
+  /** Each line's tokens as one string. */
+  keys: string[];
+}
+
+export function lex(lines: string[], lexer: Lexer): Lexed {
+  const tokens = lexer(lines);
+  return { lines, tokens, keys: tokens.map((line) => line.map((token) => `${token}\0`).join("")) };
+}
+
+/** What some lines say, whatever their layout. */
+export function meaning({ keys }: Lexed, start = 0, end = keys.length): string {
+  return keys.slice(start, end).join("");
+}

@@ -1,0 +1,86 @@
+// Finds where statements end, so that code reads the same with semicolons and without.
+
+export interface Token {
+  /** A "note" is a comment or an empty line; a "part" is a piece of a template or of JSX. */
+  kind: "word" | "value" | "mark" | "part" | "note";
+  /** Empty once the token has been found to be optional. */
+  key: string;
+  line: number;
+  spaced: boolean;
+  /** The semicolon that follows, whether it is written or implied. */
+  terminator?: Token;
+}
+
+const words = (list: string): Set<string> => new Set(list.split(" "));
+
+const HEADERS = words("if for while with switch catch");
+/** A line break after one of these always ends the statement. */
+const RESTRICTED = words("return throw break continue yield");
+/** Each of these needs something after it. */
+const PREFIXES = words(
+  "as await case class const delete do else enum export extends function implements import in instanceof keyof let new of satisfies typeof var",
+);
+/** Each of these carries on from the line before. */
+const INFIXES = words("as catch extends finally implements in instanceof satisfies");
+
+/** Whether an expression or a type can end with the token at `at`. */
+export function endsValue(code: Token[], at: number): boolean {
+  const token = code[at];
+  if (!token) return false;
+  if (token.kind === "word") {
+    const before = code[at - 1]?.key;
+    return !PREFIXES.has(token.key) || before === "." || before === "?." || before === "as";
+  }
+  // Without a space before them, these close type arguments, assert non-null, or count.
+  if (/^(>|!|\+\+|--)$/.test(token.key)) return !token.spaced || code[at - 1]?.line !== token.line;
+  return token.kind === "value" || /^[)\]}]$/.test(token.key);
+}
+
+/**
+ * Returns `code` with one `;` after each statement and before each `}`, and no other. A line break
+ * before `(`, `[`, a template or an operator ends nothing, so a semicolon there always shows.
+ */
+export function addTerminators(code: Token[]): Token[] {
+  const result: Token[] = [];
+  const inHeader: boolean[] = [];
+
+  function terminate(): void {
+    const last = result.at(-1);
+    if (!last || last.key === ";" || last.key === "{") return;
+    last.terminator = { kind: "mark", key: ";", line: last.line, spaced: false };
+    result.push(last.terminator);
+  }
+
+  for (const [at, token] of code.entries()) {
+    const next = code[at + 1];
+    const { key } = token;
+    if ((key === ";" && !inHeader.at(-1)) || (key === "," && next?.key === "}")) {
+      token.key = "";
+      terminate();
+      continue;
+    }
+    if (key === "}") terminate();
+    result.push(token);
+
+    if (key === "(" || key === "{") inHeader.push(key === "(" && opensHeader(code, at));
+    // What follows `if (…)` is its body, on whichever line.
+    if ((key === ")" || key === "}") && inHeader.pop()) continue;
+    if (!next || (next.line > token.line && breaksAfter(code, at, next))) terminate();
+  }
+  return result;
+}
+
+function opensHeader(code: Token[], at: number): boolean {
+  const keyword = code[at - 1]?.key === "await" ? at - 2 : at - 1;
+  return HEADERS.has(code[keyword]?.key ?? "") && !code[keyword - 1]?.key.endsWith(".");
+}
+
+function breaksAfter(code: Token[], at: number, next: Token): boolean {
+  const key = code[at]?.key ?? "";
+  if (RESTRICTED.has(key) && !code[at - 1]?.key.endsWith(".")) return true;
+  if (!endsValue(code, at)) return false;
+  if (next.key === "else") return key !== "}";
+  // A member may be named like an operator: `in: string`.
+  if (next.kind === "word") return !INFIXES.has(next.key) || /^[:?]$/.test(code[at + 2]?.key ?? "");
+  return /^(\+\+|--|'["\d@].*)$/.test(next.key);
+}
