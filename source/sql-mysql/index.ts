@@ -1,0 +1,1 @@
+export { type MysqlOptions, mysqlDriver } from "./driver.ts";

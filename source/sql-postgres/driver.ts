@@ -1,0 +1,62 @@
+import postgres from "postgres";
+import {
+  type Connection,
+  checkConnection,
+  exactInteger,
+  type Pool,
+  type SqlDriver,
+  serverAddress,
+} from "#raven/sql";
+
+/** The options of the `postgres` package, such as `max` and `ssl`. */
+export type PostgresOptions = postgres.Options<Record<string, postgres.PostgresType>>;
+
+const INT8 = 20;
+const writes = new Set(["INSERT", "UPDATE", "DELETE", "MERGE"]);
+
+export function postgresDriver(
+  url: string,
+  options: PostgresOptions = {},
+): SqlDriver<postgres.Sql> {
+  return {
+    async open() {
+      const address = serverAddress(url, "postgres");
+      const native = postgres(url, {
+        ...(/[?&]connect_timeout=/.test(url) ? {} : { connect_timeout: 10 }),
+        // Otherwise each CREATE TABLE IF NOT EXISTS prints a notice.
+        onnotice: () => {},
+        ...options,
+        types: { integer: { from: INT8, parse: exactInteger }, ...options.types },
+      });
+      const pool: Pool<postgres.Sql> = {
+        dialect: "postgres",
+        native,
+        query: queryOn(native),
+        async reserve() {
+          // The package discards a connection that is released in a transaction.
+          const reserved = await native.reserve();
+          return { query: queryOn(reserved), release: () => reserved.release() };
+        },
+        close: () => native.end({ timeout: 5 }),
+      };
+      return checkConnection(pool, address);
+    },
+  };
+}
+
+function queryOn(client: postgres.ISql): Connection["query"] {
+  return async (text, values) => {
+    // The sql module has checked the values.
+    const parameters = values as postgres.SerializableParameter[];
+    const result = lastResult(await client.unsafe(text, parameters, { prepare: true }));
+    return { rows: [...result], affectedRows: writes.has(result.command) ? result.count : 0 };
+  };
+}
+
+type Result = postgres.RowList<postgres.Row[]>;
+
+/** Several statements that return rows give a result each. */
+function lastResult(result: Result): Result {
+  const last = result.at(-1);
+  return Array.isArray(last) ? (last as Result) : result;
+}

@@ -1,0 +1,115 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Dialect, Pool, Row, SqlSettings } from "./driver.ts";
+import { invalidQuery, SqlError } from "./errors.ts";
+import { Query } from "./query.ts";
+import { type Fragment, Helper, Statement } from "./statement.ts";
+import { runTransaction, type Transaction } from "./transaction.ts";
+
+export interface Sql<Native = unknown> {
+  /** A query, or a fragment of another. Values are bound, and never become SQL. */
+  <T = Row>(strings: TemplateStringsArray, ...values: unknown[]): Query<T>;
+  /** One quoted identifier. */
+  (name: string): Helper;
+  /** After INSERT INTO a table, its columns and VALUES. After SET, assignments. */
+  <T extends object>(rows: T | readonly T[], ...columns: (keyof T & string)[]): Helper;
+  /** A list after IN. */
+  (list: readonly unknown[]): Helper;
+
+  /** Runs `text` as it is, with the database's own placeholders. Never build it from user input. */
+  unsafe<T = Row>(text: string, values?: readonly unknown[]): Query<T>;
+  /** Commits if `work` returns, and rolls back if it throws. Inside another `begin`, a savepoint. */
+  begin<T>(work: (tx: Sql<Native>) => T | PromiseLike<T>): Promise<T>;
+  readonly dialect: Dialect;
+  /** The driver's own pool or database. It knows nothing of `begin`. */
+  readonly native: Native;
+}
+
+/** Sends each query to the transaction that its call chain is in, or else to the pool. */
+export class Database {
+  /** The client that belongs to no transaction. */
+  readonly sql: Sql;
+  readonly #pool: Pool;
+  readonly #waitTimeout: number;
+  readonly #scope = new AsyncLocalStorage<{ transaction: Transaction; sql: Sql }>();
+  readonly #open = new Set<Promise<unknown>>();
+  #closed = false;
+
+  constructor(pool: Pool, { waitTimeout }: SqlSettings) {
+    this.#pool = pool;
+    this.#waitTimeout = waitTimeout;
+    this.sql = this.#client(undefined);
+  }
+
+  /** The client of the transaction that this call chain is in. */
+  get tx(): Sql | undefined {
+    return this.#scope.getStore()?.sql;
+  }
+
+  /** Refuses new work, lets open transactions finish for up to `waitTimeout`, and closes the pool. */
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, this.#waitTimeout);
+      Promise.allSettled(this.#open).then(() => resolve(clearTimeout(timer)));
+    });
+    await this.#pool.close();
+  }
+
+  #client(own: Transaction | undefined): Sql {
+    const query = <T>(source: Fragment["source"], values: readonly unknown[]): Query<T> => {
+      // A query remembers the transaction it was written in, so it can't slip out by being awaited late.
+      const origin = this.#transactionFor(own);
+      return new Query(source, values, (fragment) => {
+        const { text, values } = new Statement(fragment, this.#pool.dialect);
+        return (this.#transactionFor(origin) ?? this.#openPool()).query(text, values);
+      });
+    };
+    const sql = (first: unknown, ...rest: unknown[]): Query | Helper =>
+      Array.isArray(first) && "raw" in first ? query(first, rest) : new Helper(first, rest);
+
+    // TypeScript can't check one function against overloads with different return types.
+    return Object.assign(sql as Sql, {
+      dialect: this.#pool.dialect,
+      native: this.#pool.native,
+      begin: <T>(work: (tx: Sql) => T | PromiseLike<T>) => this.#begin(own, work),
+      unsafe: <T>(text: string, values: readonly unknown[] = []): Query<T> => {
+        if (typeof text === "string" && Array.isArray(values)) return query(text, values);
+        throw invalidQuery("sql.unsafe takes a string, and then an array of values.");
+      },
+    });
+  }
+
+  /** An outer client used inside `begin` joins it. Otherwise it would wait for its own caller. */
+  #transactionFor(own: Transaction | undefined): Transaction | undefined {
+    const current = this.#scope.getStore()?.transaction;
+    return !own || current?.isInside(own) ? current : own;
+  }
+
+  #openPool(): Pool {
+    if (!this.#closed) return this.#pool;
+    throw new SqlError("ERR_SQL_CLOSED", "The database is closed, because the app was closed.");
+  }
+
+  async #begin<T>(own: Transaction | undefined, work: (tx: Sql) => T | PromiseLike<T>): Promise<T> {
+    if (typeof work !== "function") throw invalidQuery("sql.begin takes one function.");
+    const enter = (transaction: Transaction): Promise<T> => {
+      const sql = this.#client(transaction);
+      return this.#scope.run({ transaction, sql }, async () => {
+        const result = await work(sql);
+        if (Array.isArray(result) && result.some((item) => item instanceof Query)) {
+          throw invalidQuery(
+            "begin() got back an array of queries that never ran. Await each one.",
+          );
+        }
+        return result;
+      });
+    };
+
+    const parent = this.#transactionFor(own);
+    if (parent) return parent.savepoint(enter);
+    const done = runTransaction(this.#openPool(), this.#waitTimeout, enter);
+    this.#open.add(done);
+    return done.finally(() => this.#open.delete(done));
+  }
+}

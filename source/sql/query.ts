@@ -1,0 +1,48 @@
+import type { Outcome, Row } from "./driver.ts";
+import { Fragment } from "./statement.ts";
+
+/** A plain array of rows. `affectedRows` is not enumerable, so JSON and comparisons don't see it. */
+export type Rows<T = Row> = T[] & { readonly affectedRows: number };
+
+type Run = (fragment: Fragment) => Outcome | Promise<Outcome>;
+
+/** Runs once, when first awaited. It must be lazy, since it may turn out to be part of another query. */
+export class Query<T = Row> extends Fragment implements Promise<Rows<T>> {
+  readonly #run: Run;
+  #result: Promise<Rows<T>> | undefined;
+
+  constructor(source: Fragment["source"], values: readonly unknown[], run: Run) {
+    super(source, values);
+    this.#run = run;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return "Query";
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: awaiting a query is what runs it
+  then<A = Rows<T>, B = never>(
+    onRows?: ((rows: Rows<T>) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.#result ??= this.#start();
+    return this.#result.then(onRows, onError);
+  }
+
+  catch<B = never>(
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<Rows<T> | B> {
+    return this.then(undefined, onError);
+  }
+
+  finally(onSettled?: (() => void) | null): Promise<Rows<T>> {
+    return this.then().finally(onSettled);
+  }
+
+  async #start(): Promise<Rows<T>> {
+    const outcome = this.#run(this);
+    const { rows, affectedRows } = outcome instanceof Promise ? await outcome : outcome;
+    // The row type is the caller's claim about their own SQL.
+    return Object.defineProperty(rows, "affectedRows", { value: affectedRows }) as Rows<T>;
+  }
+}

@@ -1,0 +1,160 @@
+// Turns a template into text and bound values. Only three things ever become text: a template's
+// own strings, the text given to `unsafe`, and quoted identifiers.
+import type { Dialect } from "./driver.ts";
+import { invalidQuery } from "./errors.ts";
+import { isPlainObject, refuseValue, toParameter } from "./values.ts";
+
+const maxValues: Record<Dialect, number> = { postgres: 65_535, mysql: 65_535, sqlite: 32_766 };
+
+/** A piece of SQL. With a plain string as its source it is `unsafe` text, with its own placeholders. */
+export class Fragment {
+  readonly source: readonly string[] | string;
+  readonly values: readonly unknown[];
+
+  constructor(source: readonly string[] | string, values: readonly unknown[]) {
+    this.source = source;
+    this.values = values;
+  }
+}
+
+/** What `sql(name)`, `sql(row)`, `sql(rows)` and `sql(list)` give. It belongs inside a template. */
+export class Helper {
+  readonly input: unknown;
+  readonly columns: readonly unknown[];
+
+  constructor(input: unknown, columns: readonly unknown[]) {
+    if (typeof input === "string" && columns.length > 0) throw notATemplate();
+    this.input = input;
+    this.columns = columns;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: awaiting sql("SELECT …") must fail, not do nothing
+  then(): never {
+    throw notATemplate();
+  }
+}
+
+function notATemplate(): Error {
+  return invalidQuery(
+    "sql(…) was called as a function where a template belongs. Write sql`SELECT …`, or use sql.unsafe(text, values) for a string.",
+  );
+}
+
+export class Statement {
+  text = "";
+  readonly values: unknown[] = [];
+  readonly #dialect: Dialect;
+
+  constructor(fragment: Fragment, dialect: Dialect) {
+    this.#dialect = dialect;
+    if (typeof fragment.source === "string") {
+      this.text = fragment.source;
+      for (const value of fragment.values) this.#bind(value);
+    } else {
+      this.#addFragment(fragment);
+    }
+  }
+
+  #addFragment({ source, values }: Fragment): void {
+    if (typeof source === "string") {
+      if (values.length > 0)
+        throw invalidQuery("sql.unsafe with values can't be nested. Use sql`…`.");
+      this.text += source;
+      return;
+    }
+    for (let index = 0; index < source.length; index++) {
+      const text = source[index];
+      if (text === undefined)
+        throw invalidQuery("The template has a bad escape. Write \\ as \\\\.");
+      this.text += text;
+      if (index === values.length) return;
+      const value = values[index];
+      if (value instanceof Fragment) this.#addFragment(value);
+      else if (value instanceof Helper) this.#addHelper(value);
+      else this.text += this.#bind(value);
+    }
+  }
+
+  /** The keyword before a helper decides its form, so a client's JSON can't choose another. */
+  #addHelper({ input, columns }: Helper): void {
+    const keyword =
+      /\b(?:(?:NOT\s+)?IN|SET|UPDATE)$/i.exec(this.text.trimEnd().slice(-200))?.[0] ?? "";
+    if (/IN$/i.test(keyword)) {
+      if (!Array.isArray(input)) throw invalidQuery("sql(…) after IN needs an array.");
+      if (input.length === 0) this.#addEmptyList(keyword);
+      else this.text += `(${Array.from(input, (value) => this.#bind(value)).join(", ")})`;
+    } else if (typeof input === "string") {
+      this.text += this.#quote(input);
+    } else if (keyword) {
+      const pairs = namesOf(input, columns).map(
+        (name) => `${this.#quote(name)} = ${this.#bindColumn(input, name)}`,
+      );
+      this.text += pairs.join(", ");
+    } else {
+      this.#addRows(Array.isArray(input) ? input : [input], columns);
+    }
+  }
+
+  /** `IN (NULL)` would not do: `NOT IN (NULL)` matches nothing, where it should match everything. */
+  #addEmptyList(keyword: string): void {
+    if (this.#dialect === "sqlite") this.text += "()";
+    else if (this.#dialect === "mysql") this.text += "(SELECT NULL FROM DUAL WHERE FALSE)";
+    else {
+      // PostgreSQL would take that subquery for text, and refuse to compare a number with it.
+      const comparison = /^NOT/i.test(keyword) ? "<> ALL('{}')" : "= ANY('{}')";
+      this.text = `${this.text.trimEnd().slice(0, -keyword.length)}${comparison}`;
+    }
+  }
+
+  #addRows(rows: unknown[], columns: readonly unknown[]): void {
+    if (rows.length === 0) throw invalidQuery("sql(rows) has no rows. Skip the query instead.");
+    const names = namesOf(rows[0], columns);
+    const tuples = Array.from(rows, (row, index) => {
+      if (namesOf(row, columns).length > names.length) {
+        throw invalidQuery(`Row ${index + 1} of sql(rows) has more columns than the first row.`);
+      }
+      return `(${names.map((name) => this.#bindColumn(row, name)).join(", ")})`;
+    });
+    this.text += `(${names.map((name) => this.#quote(name)).join(", ")}) VALUES ${tuples.join(", ")}`;
+  }
+
+  /** SQLite gets backticks too: it may read an unknown "name" as a string, and raise no error. */
+  #quote(name: string): string {
+    if (name === "" || name.includes("\0")) {
+      throw invalidQuery("An identifier can't be empty or hold a NUL character.");
+    }
+    const mark = this.#dialect === "postgres" ? '"' : "`";
+    return mark + name.replaceAll(mark, mark + mark) + mark;
+  }
+
+  #bindColumn(row: unknown, name: string): string {
+    return this.#bind(isPlainObject(row) && Object.hasOwn(row, name) ? row[name] : undefined, name);
+  }
+
+  /** Adds a value, and returns its placeholder. */
+  #bind(value: unknown, column?: string): string {
+    const parameter = toParameter(value, this.#dialect);
+    const position = this.values.push(parameter);
+    if (parameter === undefined) {
+      refuseValue(
+        value,
+        column ? `of column ${JSON.stringify(column)}` : `at position ${position}`,
+      );
+    }
+    if (position > maxValues[this.#dialect]) {
+      throw invalidQuery(`A query can have ${position - 1} values at most. Send them in batches.`);
+    }
+    return this.#dialect === "postgres" ? `$${position}` : "?";
+  }
+}
+
+function namesOf(row: unknown, columns: readonly unknown[]): string[] {
+  if (!isPlainObject(row)) {
+    throw invalidQuery(
+      `sql(…) takes a name, a plain object, an array of such objects, or a list after IN, but got ${row === null ? "null" : typeof row}.`,
+    );
+  }
+  const names = columns.length > 0 ? columns.map(String) : Object.keys(row);
+  if (names.length === 0) throw invalidQuery("sql(row) has no columns. Skip the query instead.");
+  return names;
+}

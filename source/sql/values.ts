@@ -1,0 +1,46 @@
+import type { Dialect, Row } from "./driver.ts";
+import { invalidQuery } from "./errors.ts";
+
+export function isPlainObject(value: unknown): value is Row {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}
+
+/** Turns a value into what the dialect's drivers bind alike. `undefined` if it is no SQL value. */
+export function toParameter(value: unknown, dialect: Dialect): unknown {
+  if (value === null || typeof value === "string" || typeof value === "bigint") return value;
+  if (typeof value === "number") {
+    if (Number.isNaN(value)) return undefined;
+    // SQLite's drivers bind a number as a float, which a TEXT column would store as "7.0".
+    return dialect === "sqlite" && Number.isSafeInteger(value) ? BigInt(value) : value;
+  }
+  if (typeof value === "boolean") return dialect === "sqlite" ? BigInt(value) : value;
+  if (value instanceof Date) {
+    if (Number.isNaN(value.getTime())) return undefined;
+    return dialect === "sqlite" ? value.toISOString() : value;
+  }
+  if (value instanceof Uint8Array) return value;
+  if (value instanceof ArrayBuffer) return new Uint8Array(value);
+  if (Array.isArray(value) || isPlainObject(value)) {
+    // PostgreSQL's drivers choose between JSON and an array by the column's type.
+    return dialect === "postgres" ? value : JSON.stringify(value);
+  }
+  return undefined;
+}
+
+export function refuseValue(value: unknown, place: string): never {
+  if (value === undefined)
+    throw invalidQuery(`The value ${place} is undefined. Use null for NULL.`);
+  if (value instanceof Promise)
+    throw invalidQuery(`The value ${place} is a promise. Await it first.`);
+  const kind =
+    value instanceof Date
+      ? "an invalid Date"
+      : typeof value === "number"
+        ? "NaN"
+        : `a ${Object(value).constructor?.name ?? "foreign object"}`;
+  throw invalidQuery(
+    `The value ${place} is ${kind}. Pass null, a string, number, bigint, boolean, Date, Uint8Array, plain object or array.`,
+  );
+}

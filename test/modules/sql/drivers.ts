@@ -1,0 +1,26 @@
+import { createRequire } from "node:module";
+import process from "node:process";
+import { mysqlDriver } from "../../../source/sql-mysql/index.ts";
+import { postgresDriver } from "../../../source/sql-postgres/index.ts";
+import { sqliteDriver } from "../../../source/sql-sqlite/index.ts";
+
+export const servers = {
+  postgres: process.env.RAVEN_TEST_POSTGRES ?? "postgres://postgres@127.0.0.1:5432/test",
+  mysql: process.env.RAVEN_TEST_MYSQL ?? "mysql://root@127.0.0.1:3306/test",
+};
+
+export const onBun = "Bun" in globalThis;
+
+// better-sqlite3 is installed under test/, where source/ can't find it by itself.
+export const BetterSqlite3 = process.getBuiltinModule("node:sqlite")
+  ? undefined
+  : createRequire(import.meta.url)("better-sqlite3");
+
+const drivers = {
+  sqlite: (url) => sqliteDriver(url, { Database: BetterSqlite3 }),
+  postgres: postgresDriver,
+  mysql: mysqlDriver,
+};
+
+/** What a user of this runtime passes to `sqlPlugin`. */
+export const sourceFor = (dialect, url) => (onBun ? url : drivers[dialect](url));

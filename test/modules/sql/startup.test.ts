@@ -1,0 +1,137 @@
+import assert from "node:assert/strict";
+import { createServer } from "node:net";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { inspect } from "node:util";
+import { Raven } from "../../../source/core/index.ts";
+import { sqlPlugin } from "../../../source/sql/index.ts";
+import { mysqlDriver } from "../../../source/sql-mysql/index.ts";
+import { dialects, skip, testEach } from "./databases.ts";
+import { onBun, servers, sourceFor } from "./drivers.ts";
+
+// In two parts, since Bun prints the source lines around an error.
+const password = ["hunter", "2"].join("");
+
+async function assertRefused(source, message, settings = {}) {
+  await assert.rejects(new Raven().register(sqlPlugin(source, settings)), (error) => {
+    assert.match(error.message, message);
+    assert.ok(!inspect(error, { depth: 9, showHidden: true }).includes(password));
+    return true;
+  });
+}
+
+/** A loopback port that accepts connections and says nothing. */
+async function silentPort() {
+  const sockets = [];
+  const server = createServer((socket) => sockets.push(socket.on("error", () => {})));
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const close = () => {
+    for (const socket of sockets) socket.destroy();
+    return new Promise((resolve) => server.close(resolve));
+  };
+  return { port: server.address().port, close };
+}
+
+test("a missing URL or an unknown scheme says so", async () => {
+  for (const dialect of dialects) {
+    await assertRefused(sourceFor(dialect, undefined), /URL is missing/);
+    await assertRefused(sourceFor(dialect, ""), /URL is missing/);
+    await assertRefused(sourceFor(dialect, `me:${password}@127.0.0.1/db`), /no scheme/);
+    await assertRefused(sourceFor(dialect, `oracle://me:${password}@127.0.0.1`), /scheme "oracle"/);
+  }
+  await assertRefused(null, /URL is missing/);
+  await assertRefused({}, /URL is missing/);
+});
+
+test("a bad waitTimeout is refused", async () => {
+  for (const waitTimeout of [0, -1, "5s", Number.NaN, 2 ** 31]) {
+    await assertRefused(sourceFor("sqlite", ":memory:"), /waitTimeout/, { waitTimeout });
+  }
+});
+
+for (const dialect of ["postgres", "mysql"]) {
+  test(`${dialect}: a malformed URL is refused without being repeated`, async () => {
+    const malformed = [
+      `me:${password}@127.0.0.1:port/db`,
+      `me:${password}@[::1/db`,
+      `me:${password}/x@127.0.0.1/db`,
+      `localhost:1/${password}@127.0.0.1/db`,
+      `localhost:1?${password}@127.0.0.1/db`,
+      `localhost:1#${password}@127.0.0.1/db`,
+    ];
+    for (const rest of malformed)
+      await assertRefused(sourceFor(dialect, `${dialect}://${rest}`), /malformed/);
+  });
+
+  test(`${dialect}: a closed port fails the start-up`, async () => {
+    const { port, close } = await silentPort();
+    await close();
+    const url = `${dialect}://me:${password}@127.0.0.1:${port}/db`;
+    await assertRefused(
+      sourceFor(dialect, url),
+      new RegExp(`127.0.0.1:${port}: .*(refused|connect)`, "i"),
+    );
+  });
+
+  test(`${dialect}: a silent server fails the start-up`, async () => {
+    const { port, close } = await silentPort();
+    const timeout = dialect === "mysql" && !onBun ? "connectTimeout=200" : "connect_timeout=1";
+    const url = `${dialect}://me:${password}@127.0.0.1:${port}/db?${timeout}`;
+    await assertRefused(sourceFor(dialect, url), /: .*time/i).finally(close);
+  });
+
+  test(`${dialect}: a refused login fails the start-up`, { skip: skip[dialect] }, async () => {
+    const url = Object.assign(new URL(servers[dialect]), { username: "raven_nobody", password });
+    await assertRefused(sourceFor(dialect, url.href), /raven_nobody/);
+  });
+}
+
+test("a file that SQLite can't use fails the start-up", async () => {
+  const here = fileURLToPath(import.meta.url);
+  await assertRefused(sourceFor("sqlite", `sqlite://${here}.missing/app.db`), /missing\/app\.db/);
+  await assertRefused(sourceFor("sqlite", `sqlite://${here}?mode=ro`), /not a database/);
+  await assertRefused(sourceFor("sqlite", "sqlite://"), /names no file/);
+  await assertRefused(sourceFor("sqlite", "sqlite://:memory:?cache=shared"), /setting/);
+});
+
+testEach(
+  "?mode=ro reads, and refuses to write",
+  async ({ app, sql, url, table }) => {
+    const t = sql(await table());
+    const [Reader] = await app.register(sqlPlugin(sourceFor("sqlite", `${url}?mode=ro`)));
+    const reader = app.run(() => Reader.getOrFailed());
+    assert.deepEqual(await reader`SELECT * FROM ${t}`, []);
+    await assert.rejects(reader`INSERT INTO ${t} VALUES (1)`, /readonly/);
+  },
+  { only: ["sqlite"] },
+);
+
+test("mysqlDriver refuses a URL that it would misread", async () => {
+  await assertRefused(mysqlDriver(`postgres://me:${password}@127.0.0.1/db`), /is for postgres/);
+  await assertRefused(mysqlDriver("mysql://127.0.0.1/db?ssl-mode=REQUIRED"), /clear text/);
+});
+
+if (onBun) {
+  testEach("Bun.SQL's options stand in for a URL", async ({ app, dialect, url }) => {
+    const fields = () => {
+      const { hostname, port, username, password, pathname } = new URL(url);
+      return { hostname, port, username, password, database: pathname.slice(1) };
+    };
+    const byFields = {
+      adapter: dialect,
+      ...(dialect === "sqlite" ? { filename: ":memory:" } : fields()),
+    };
+    for (const options of [{ url, max: 2 }, byFields]) {
+      const [Db] = await app.register(sqlPlugin(options));
+      assert.deepEqual(await app.run(() => Db.getOrFailed())`SELECT 1 AS n`, [{ n: 1 }]);
+    }
+  });
+} else {
+  test("a bare URL names the module to add", async () => {
+    for (const dialect of dialects) {
+      const url = `${dialect}://me:${password}@127.0.0.1/db`;
+      await assertRefused(url, new RegExp(`raven add sql-${dialect}.*${dialect}Driver`));
+      await assertRefused({ url }, new RegExp(`raven add sql-${dialect}`));
+    }
+  });
+}
