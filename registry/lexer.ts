@@ -20,7 +20,7 @@ const NEXT = {
   tag: new RegExp(String.raw`${COMMENT}|"[^"]*"|'[^']*'|\/?>|[{<]`, "g"),
   children: /<\/[^>]*>|[<{]/g,
 };
-const REGULAR_EXPRESSION = /\/(?:[^/[\\\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\//y;
+const REGULAR_EXPRESSION = /\/(?:[^/[\\\n]|\\.|\[(?:[^\]\\\n]|\\.)*\]?)*(\/)?/y;
 const BEFORE_EXPRESSION =
   "await case default delete do else in instanceof new of return throw typeof void yield".split(
     " ",
@@ -34,6 +34,7 @@ export class Lexer {
   readonly #comments = new Map<number, number>();
   #position = 0;
   #regexEnd = -1;
+  #unclosedUntil = 0;
   #closingTags: Set<string> | undefined;
 
   constructor(text: string, jsx: boolean) {
@@ -73,11 +74,7 @@ export class Lexer {
     else if (value === "{" && this.#stack.length > 0) this.#stack.push("nested");
     else if (value === "}") this.#stack.pop();
     else if (value === "<" && this.#jsx && this.#opensElement(start)) this.#stack.push("tag");
-    else if (value === "/" && this.#expectsOperand(start)) {
-      REGULAR_EXPRESSION.lastIndex = start;
-      if (REGULAR_EXPRESSION.test(this.#text)) this.#position = REGULAR_EXPRESSION.lastIndex;
-      this.#regexEnd = this.#position;
-    }
+    else if (value === "/" && this.#expectsOperand(start)) this.#skipRegularExpression(start);
     return isWordPart(value[0]);
   }
 
@@ -87,6 +84,15 @@ export class Lexer {
     else if (value === ">") this.#stack.splice(-1, 1, "children");
     else if (value === "<" && mode === "children") this.#stack.push("tag");
     else if (value === "<") this.#skipTypeArguments(start);
+  }
+
+  #skipRegularExpression(start: number): void {
+    if (start < this.#unclosedUntil) return;
+    REGULAR_EXPRESSION.lastIndex = start;
+    const isClosed = REGULAR_EXPRESSION.exec(this.#text)?.[1] !== undefined;
+    // One that is not closed was a division after all. Searching its line once is enough.
+    if (isClosed) this.#position = this.#regexEnd = REGULAR_EXPRESSION.lastIndex;
+    else this.#unclosedUntil = REGULAR_EXPRESSION.lastIndex;
   }
 
   /** In `<List<Map<A, () => B>> />`. */

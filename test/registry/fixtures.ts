@@ -1,0 +1,49 @@
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+
+export type Files = Record<string, string | Buffer | object>;
+
+export const MB = 1024 * 1024;
+
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), "registry-test-")));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Writes files under `dir`. An object is written as JSON. */
+export function writeFiles(dir: string, files: Files): string {
+  for (const [path, content] of Object.entries(files)) {
+    const isRaw = typeof content === "string" || Buffer.isBuffer(content);
+    mkdirSync(dirname(join(dir, path)), { recursive: true });
+    writeFileSync(join(dir, path), isRaw ? content : JSON.stringify(content, null, 2));
+  }
+  return dir;
+}
+
+export const folderOf = (files: Files = {}) => writeFiles(mkdtempSync(join(scratch, "f-")), files);
+
+/** An author's module, with the README and GUIDE that `raven build` asks for. */
+export function authored(name: string, files: Files): Files {
+  const all = {
+    "README.md": `# ${name}\n\nThe ${name} module.\n`,
+    "GUIDE.md": "# Guide\n",
+    ...files,
+  };
+  return Object.fromEntries(Object.entries(all).map(([path, text]) => [`${name}/${path}`, text]));
+}
+
+/** A hand-written registry with one module, `audit`. */
+export function handWritten(entry: object = {}, more: Files = {}): Files {
+  return {
+    "registry.json": { version: "1.0.0", modules: { audit: { files: ["index.ts"], ...entry } } },
+    "source/audit/index.ts": "export const audit = 1;\n",
+    ...more,
+  };
+}
+
+/** A universal shadcn item, with a file for each target. */
+export function itemOf(name: string, targets: Record<string, string>, more: object = {}) {
+  const files = Object.entries(targets).map(([target, content]) => {
+    return { path: `registry/${target}`, type: "registry:file", target, content };
+  });
+  return { name, type: "registry:item", files, ...more };
+}
