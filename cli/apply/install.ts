@@ -1,0 +1,73 @@
+import { join } from "node:path";
+import { LOCKS } from "package-manager-detector/constants";
+import { x } from "tinyexec";
+import { CliError } from "../errors.ts";
+import { withProgress } from "../output/terminal.ts";
+import { list, shellWord } from "../output/words.ts";
+import { Draft } from "../plan/draft.ts";
+import { conflictsOf, type Plan } from "../plan/plan.ts";
+import { portablePath, readIfPresent, sameBytes } from "../project/files.ts";
+import { detectPackageManager, type PackageManager } from "../project/package-manager.ts";
+import type { Runtime } from "../project/runtime.ts";
+import { type Journal, UNDO, writeJournal } from "./journal.ts";
+
+/** Runs the project's package manager. What it changes joins the undo data of `journal`. */
+export async function installPackages(
+  dir: string,
+  runtime: Runtime,
+  plan: Plan,
+  journal: Journal,
+): Promise<void> {
+  const manager = await detectPackageManager(dir, runtime);
+  const watched = new Draft(dir);
+  const paths = ["package.json", ...Object.keys(LOCKS)].map((path) => watched.follow(path));
+  for (const path of paths) watched.read(path);
+
+  const names = list(plan.packages.map(({ name }) => name));
+  const problem = await withProgress(`Installing ${names} with ${manager.name}`, () =>
+    run(dir, manager),
+  );
+
+  for (const path of paths) watched.write(path, readIfPresent(join(dir, path)));
+  if (journal.command !== "init" && watched.changes.length > 0) {
+    const changes = new Map(journal.changes.map((change) => [change.path, change]));
+    for (const change of watched.changes) {
+      changes.set(change.path, { ...(changes.get(change.path) ?? change), after: change.after });
+    }
+    const real = [...changes.values()].filter(
+      ({ path, before, after }) => !path.startsWith("../") && !sameBytes(before, after),
+    );
+    writeJournal(dir, UNDO, { command: journal.command, changes: real });
+  }
+  if (problem === undefined) return;
+
+  const place = portablePath(process.cwd(), dir);
+  const command = [manager.name, ...manager.installArgs].join(" ");
+  const conflicts = conflictsOf(plan).map(({ path }) => path);
+  const also = conflicts.length > 0 ? `\nAlso resolve the conflicts in ${list(conflicts)}.` : "";
+  throw new CliError(
+    "install_failed",
+    `The files were written, but installing ${names} failed.\n${problem}`,
+    `To retry, run \`${place ? `cd ${shellWord(place)} && ` : ""}${command}\`.${also}`,
+  );
+}
+
+/** Gives what went wrong, if anything did. */
+async function run(
+  cwd: string,
+  { name, installArgs }: PackageManager,
+): Promise<string | undefined> {
+  // In CI, Yarn otherwise refuses to add the new packages to its lockfile.
+  const env = { YARN_ENABLE_IMMUTABLE_INSTALLS: "false" };
+  try {
+    const { exitCode, stdout, stderr } = await x(name, installArgs, {
+      nodePath: false,
+      nodeOptions: { cwd, env, stdio: ["ignore", "pipe", "pipe"] },
+    });
+    if (exitCode === 0) return undefined;
+    const lastLines = `${stdout}\n${stderr}`.trim().split(/\s*\n/).slice(-10);
+    return lastLines.map((line) => `│ ${line.replace(/\/\/[^\s/]*@/g, "//")}`).join("\n");
+  } catch (error) {
+    return `${name} could not be started (${error instanceof Error ? error.message : error}).`;
+  }
+}

@@ -1,0 +1,70 @@
+// A journal is one line of JSON, followed by the contents that the line gives the lengths of.
+// While a command applies, it is the way back; afterwards, the same file is the undo data.
+import { renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { CliError } from "../errors.ts";
+import type { Change } from "../plan/draft.ts";
+import { readIfPresent } from "../project/files.ts";
+import { objectOr, parseJsonObject } from "../project/json.ts";
+
+/** Git ignores this folder. */
+export const LOCAL = ".raven/local";
+export const JOURNAL = `${LOCAL}/journal`;
+export const UNDO = `${LOCAL}/undo`;
+const FORMAT_VERSION = 1;
+
+export interface Journal {
+  command: string;
+  changes: Change[];
+}
+
+export function writeJournal(dir: string, file: string, { command, changes }: Journal): void {
+  const files = changes.map(({ path, before, after }) => ({
+    path,
+    before: before?.length,
+    after: after?.length,
+  }));
+  const header = Buffer.from(
+    `${JSON.stringify({ formatVersion: FORMAT_VERSION, command, files })}\n`,
+  );
+  const contents = changes
+    .flatMap(({ before, after }) => [before, after])
+    .filter((bytes) => bytes !== undefined);
+  const temporary = join(dir, LOCAL, "writing");
+  writeFileSync(temporary, Buffer.concat([header, ...contents]));
+  renameSync(temporary, join(dir, file));
+}
+
+export function readJournal(dir: string, file: string): Journal | undefined {
+  const bytes = readIfPresent(join(dir, file));
+  if (!bytes) return undefined;
+  const damaged = new CliError(
+    "invalid_record",
+    `${file} is damaged.`,
+    "Delete it, and check `raven status`.",
+  );
+
+  let offset = bytes.indexOf("\n") + 1;
+  const { formatVersion, command, files } = parseJsonObject(bytes.subarray(0, offset), file);
+  if (typeof formatVersion === "number" && formatVersion > FORMAT_VERSION) {
+    throw new CliError(
+      "newer_format",
+      `${file} was written by a newer Raven.`,
+      "Please upgrade the CLI.",
+    );
+  }
+  if (typeof command !== "string" || !Array.isArray(files)) throw damaged;
+
+  const take = (length: unknown): Buffer | undefined => {
+    if (typeof length !== "number") return undefined;
+    offset += length;
+    return bytes.subarray(offset - length, offset);
+  };
+  const changes = files.map(objectOr).map(({ path, before, after }) => {
+    // Someone could commit a journal on purpose, and it is replayed without a question.
+    if (typeof path !== "string" || /(^|\/)(\.\.|\.git|)(\/|$)|[\\:]/i.test(path)) throw damaged;
+    return { path, before: take(before), after: take(after) };
+  });
+  if (offset !== bytes.length) throw damaged;
+  return { command, changes };
+}

@@ -1,0 +1,43 @@
+import { join, resolve } from "node:path";
+import { buildRegistry } from "../../registry/build.ts";
+import { writeOutputFolder } from "../apply/output-folder.ts";
+import { printNext, tick } from "../output/report.ts";
+import { color, print } from "../output/terminal.ts";
+import { count, list, shellWord } from "../output/words.ts";
+import { isFolder, portablePath } from "../project/files.ts";
+import { BUNDLED_REGISTRY } from "../project/settings.ts";
+import type { Options, Outcome } from "./command.ts";
+import { catalogFor } from "./list.ts";
+
+export interface BuildOptions extends Options {
+  out: string;
+  format: "raven" | "shadcn" | false;
+  dryRun?: boolean;
+}
+
+export async function build(dir: string | undefined, options: BuildOptions): Promise<Outcome> {
+  const { cwd, dryRun = false } = options;
+  const format = options.format || "raven";
+  const source = resolve(cwd, dir ?? (isFolder(join(cwd, "source")) ? "source" : "."));
+  const catalog = catalogFor(undefined, options);
+  const bundled = await catalog.open(catalog.chosen ?? BUNDLED_REGISTRY);
+  const { version, modules, files } = await buildRegistry(source, { format, bundled });
+
+  const out = resolve(cwd, options.out);
+  if (!dryRun) writeOutputFolder(out, files);
+  return {
+    json: { dryRun, format, version, out, modules, files: [...files.keys()] },
+    print() {
+      const place = portablePath(cwd, out) || ".";
+      const what = `${count(modules.length, "module")} at ${version}: ${list(modules, 12)}`;
+      if (dryRun) return print(`${color.dim("○")} Would build ${what}`);
+      print(`${tick()} Built ${what}`);
+      const [first = ""] = modules;
+      printNext(
+        format === "shadcn"
+          ? `Install one with \`shadcn add ${shellWord(`${out}/${first}.json`)}\`.`
+          : `Publish ${place}/, or try it in a project: \`raven add ${first} --registry ${shellWord(out)}\`.`,
+      );
+    },
+  };
+}

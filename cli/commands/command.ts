@@ -1,0 +1,84 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { JOURNAL, LOCAL } from "../apply/journal.ts";
+import { withLock } from "../apply/lock.ts";
+import { CliError } from "../errors.ts";
+import { isInteractive } from "../output/terminal.ts";
+import { findUp } from "../project/files.ts";
+import { loadProject, type Project } from "../project/project.ts";
+import { readSettings, SETTINGS_FILE } from "../project/settings.ts";
+
+export interface Options {
+  /** Absolute. */
+  cwd: string;
+  json?: boolean;
+  verbose?: boolean;
+  registry?: string;
+}
+
+export interface WriteOptions extends Options {
+  yes?: boolean;
+  dryRun?: boolean;
+  install: boolean;
+  format: boolean;
+}
+
+/** What a command found or did, for a program and for a person. */
+export interface Outcome {
+  json: object;
+  print(): void | Promise<void>;
+  exitCode?: number;
+}
+
+export function mayPrompt(options: WriteOptions): boolean {
+  return !options.yes && !options.json && isInteractive();
+}
+
+export function findProjectDir(cwd: string): string | undefined {
+  // A killed `init` may have left its journal and no settings yet.
+  return findUp(cwd, [SETTINGS_FILE, LOCAL]);
+}
+
+/** The project around `cwd`, if any. Reading needs no lock, so it works in a read-only folder. */
+export async function findProject({ cwd }: Options): Promise<Project | undefined> {
+  const dir = findProjectDir(cwd);
+  if (!dir) return undefined;
+  await settle(dir);
+  const settings = readSettings(dir);
+  return settings && loadProject(dir, settings, true);
+}
+
+export async function requireProject(options: Options): Promise<Project> {
+  return (await findProject(options)) ?? noProject(options.cwd);
+}
+
+/** Runs a command that writes, with the project read under the lock. */
+export function changeProject(
+  options: WriteOptions,
+  work: (project: Project) => Promise<Outcome>,
+): Promise<Outcome> {
+  const dir = findProjectDir(options.cwd) ?? noProject(options.cwd);
+  return exclusively(dir, options, () =>
+    work(loadProject(dir, readSettings(dir) ?? noProject(options.cwd), options.format)),
+  );
+}
+
+export async function exclusively(
+  dir: string,
+  { dryRun }: WriteOptions,
+  work: () => Promise<Outcome>,
+): Promise<Outcome> {
+  if (!dryRun) return withLock(dir, work);
+  await settle(dir);
+  return work();
+}
+
+/** Waits for a write that is under way, or rolls back one that was cut short. */
+export async function settle(dir: string): Promise<void> {
+  if (existsSync(join(dir, JOURNAL))) await withLock(dir, async () => {});
+}
+
+function noProject(cwd: string): never {
+  const message = `This is not a Raven project: there is no ${SETTINGS_FILE} in ${cwd} or above it.`;
+  throw new CliError("no_project", message, "Run `raven init` to set one up.");
+}

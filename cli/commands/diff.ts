@@ -1,0 +1,127 @@
+import { type FilePatch, formatForGit, formatForTerminal, toPatch } from "../output/patch.ts";
+import { describeChange } from "../output/report.ts";
+import { color, print, prose, warn } from "../output/terminal.ts";
+import { count, list } from "../output/words.ts";
+import type { Change } from "../plan/draft.ts";
+import { inspectLocal } from "../plan/local.ts";
+import { conflictsOf, Planner } from "../plan/plan.ts";
+import { planUpdate } from "../plan/update.ts";
+import { Catalog } from "../project/catalog.ts";
+import { findUp, portablePath } from "../project/files.ts";
+import { type Project, selectRecords } from "../project/project.ts";
+import type { ModuleRecord } from "../project/records.ts";
+import { type Options, type Outcome, requireProject } from "./command.ts";
+
+export interface DiffOptions extends Options {
+  local?: boolean;
+  stat?: boolean;
+  exitCode?: boolean;
+}
+
+interface Differences {
+  changes: Change[];
+  conflicts: string[];
+}
+
+export async function diff(names: string[], options: DiffOptions): Promise<Outcome> {
+  const project = await requireProject(options);
+  const records = selectRecords(project, names);
+  const { changes, conflicts } = options.local
+    ? await userEdits(project, records)
+    : await upstreamChanges(project, records, options);
+  const patches = changes.sort((a, b) => (a.path < b.path ? -1 : 1)).map(toPatch);
+
+  // Like `git diff`, from the top of the repository: `git apply` skips paths that are not.
+  const repository = findUp(project.dir, [".git"]) ?? project.dir;
+  const prefix = repository === project.dir ? "" : `${portablePath(repository, project.dir)}/`;
+  const files = await Promise.all(
+    patches.map(async (patch) => ({
+      ...describeChange(patch),
+      binary: patch.binary,
+      additions: patch.additions,
+      deletions: patch.deletions,
+      patch: await formatForGit(patch, prefix),
+    })),
+  );
+
+  return {
+    json: { files, conflicts },
+    exitCode: options.exitCode && patches.length + conflicts.length > 0 ? 1 : 0,
+    print() {
+      const { isTTY } = process.stdout;
+      if (patches.length === 0) {
+        const nothing = options.local ? "You have made no edits." : "Nothing new from upstream.";
+        if (isTTY && conflicts.length === 0) print(nothing);
+      } else if (options.stat) printStat(patches, conflicts);
+      else if (!isTTY && !color.isColorSupported)
+        process.stdout.write(files.map(({ patch }) => patch).join(""));
+      else {
+        print(...patches.map(formatForTerminal));
+        if (!options.local)
+          print(prose(`\`${["raven update", ...names].join(" ")}\` writes these changes.`));
+      }
+    },
+  };
+}
+
+async function userEdits(project: Project, records: ModuleRecord[]): Promise<Differences> {
+  const touched = (await inspectLocal(project, records)).filter(
+    ({ state }) => state !== "unchanged",
+  );
+  return {
+    changes: touched.map(({ path, original, content }) => ({
+      path,
+      before: original,
+      after: content,
+    })),
+    conflicts: touched.filter(({ state }) => state === "conflicted").map(({ path }) => path),
+  };
+}
+
+async function upstreamChanges(
+  project: Project,
+  records: ModuleRecord[],
+  options: Options,
+): Promise<Differences> {
+  const planner = new Planner(project);
+  const catalog = new Catalog(project.dir, project.settings, options);
+  const { conflicted, withdrawn, downgrades } = await planUpdate(
+    planner,
+    catalog,
+    records,
+    undefined,
+  );
+  // Records are left out, so there is no need to `finish` the plan, which would format them.
+  const changes = planner.draft.changes.filter(({ path }) => !path.startsWith(".raven/"));
+
+  if (conflicted.length > 0)
+    warn(`Not compared while conflict markers remain in ${list(conflicted)}.`);
+  for (const name of withdrawn) warn(`${name} is no longer in its registry.`);
+  for (const { name, from, to } of downgrades) {
+    warn(
+      `This would take ${name} back from ${from} to ${to}: its registry is older than your copy.`,
+    );
+  }
+  for (const { path, action } of planner.modules.flatMap(({ files }) => files)) {
+    if (action === "unmergeable")
+      warn(`You and upstream both changed ${path}, which can't be merged.`);
+    if (action === "skipped") warn(`Upstream changed ${path}, which you deleted.`);
+    if (action === "kept") warn(`Upstream removed ${path}. You edited it, so it would stay.`);
+  }
+  return { changes, conflicts: [...conflicted, ...conflictsOf(planner).map(({ path }) => path)] };
+}
+
+function printStat(patches: FilePatch[], conflicts: string[]): void {
+  const width = patches.reduce((widest, { path }) => Math.max(widest, path.length), 0);
+  const counts = (additions: number, deletions: number): string =>
+    `${color.green(`+${additions}`)} ${color.red(`-${deletions}`)}`;
+  const total = (key: "additions" | "deletions"): number =>
+    patches.reduce((sum, patch) => sum + patch[key], 0);
+  print(
+    ...patches.map(({ path, binary, additions, deletions }) => {
+      const conflict = conflicts.includes(path) ? color.red("  conflict") : "";
+      return `${path.padEnd(width)}  ${binary ? "binary" : counts(additions, deletions)}${conflict}`;
+    }),
+    `${count(patches.length, "file")} changed, ${counts(total("additions"), total("deletions"))}`,
+  );
+}

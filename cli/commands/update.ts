@@ -1,0 +1,90 @@
+import { CliError } from "../errors.ts";
+import { printNext, printPlan, tick } from "../output/report.ts";
+import { print, warn } from "../output/terminal.ts";
+import { count, list } from "../output/words.ts";
+import { conflictsOf, type FileReport, Planner } from "../plan/plan.ts";
+import { type Obstacles, planUpdate } from "../plan/update.ts";
+import { Catalog } from "../project/catalog.ts";
+import { selectRecords } from "../project/project.ts";
+import { carryOut } from "./carry-out.ts";
+import { changeProject, type Outcome, type WriteOptions } from "./command.ts";
+
+export interface UpdateOptions extends WriteOptions {
+  ours?: boolean;
+  theirs?: boolean;
+  allowDowngrade?: boolean;
+}
+
+export function update(names: string[], options: UpdateOptions): Promise<Outcome> {
+  return changeProject(options, async (project) => {
+    const planner = new Planner(project);
+    const catalog = new Catalog(project.dir, project.settings, options);
+    const prefer = options.ours ? "ours" : options.theirs ? "theirs" : undefined;
+    const obstacles = await planUpdate(planner, catalog, selectRecords(project, names), prefer);
+
+    // One module that can't be updated doesn't hold up the others, unless it was asked for.
+    const hasNews = planner.modules.some(({ action }) => action === "updated");
+    refuse(obstacles, options, { named: names.length > 0, hasNews });
+
+    const plan = await planner.finish();
+    const json = await carryOut(project, "update", plan, options);
+    const conflicts = conflictsOf(plan);
+    const paths = [...obstacles.conflicted, ...conflicts.map(({ path }) => path)];
+    return {
+      json: { ...json, conflicts: paths },
+      exitCode: paths.length > 0 ? 1 : 0,
+      print() {
+        if (!hasNews) return print(`${tick()} Everything is up to date.`);
+        printPlan(plan, options);
+        if (!options.dryRun) printNext(...nextSteps(conflicts));
+      },
+    };
+  });
+}
+
+function refuse(
+  { conflicted, withdrawn, downgrades }: Obstacles,
+  { allowDowngrade }: UpdateOptions,
+  { named, hasNews }: { named: boolean; hasNews: boolean },
+): void {
+  const [downgrade] = downgrades;
+  if (downgrade && !allowDowngrade) {
+    const { name, from, to } = downgrade;
+    throw new CliError(
+      "downgrade",
+      `${name} is at ${from}, but its registry has the older ${to}.`,
+      "Upgrade the CLI or the registry, or pass `--allow-downgrade` to go back.",
+    );
+  }
+  if (conflicted.length > 0) {
+    const message = `Conflict markers from the last update remain in ${list(conflicted)}.`;
+    const hint = "Resolve them first, or go back with `raven undo`.";
+    if (named || !hasNews) throw new CliError("conflicted", message, hint);
+    warn(`${message} That module was not updated. ${hint}`);
+  }
+  for (const name of withdrawn) {
+    const message = `${name} is no longer in its registry.`;
+    if (named)
+      throw new CliError(
+        "unknown_module",
+        message,
+        "Name another with `--registry`, or keep it as it is.",
+      );
+    warn(`${message} It stays as it is.`);
+  }
+}
+
+function nextSteps(conflicts: FileReport[]): string[] {
+  const marked = conflicts.filter(({ action }) => action === "conflict");
+  const steps: string[] = [];
+  if (marked.length > 0) {
+    steps.push(
+      `Resolve the conflicts in ${count(marked.length, "file")}: keep what you want between <<<<<<< and >>>>>>>, and delete the markers.`,
+      "Or run `raven undo`, then `raven update --ours` or `--theirs` to let one side win them.",
+    );
+  }
+  if (marked.length < conflicts.length) {
+    steps.push("Choose a side for what can't be merged: `raven update --ours` or `--theirs`.");
+  }
+  return steps.length > 0 ? steps : ["Run your tests. `raven undo` takes this update back."];
+}

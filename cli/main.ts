@@ -1,0 +1,63 @@
+import { CommanderError } from "commander";
+import type { Outcome } from "./commands/command.ts";
+import { CliError, cancelled, exitCodeOf, isSystemError, toFailure } from "./errors.ts";
+import { printError, printJson, warnings } from "./output/terminal.ts";
+import { createProgram } from "./program.ts";
+
+// Read by hand, so that they also apply to an error in the arguments themselves.
+const json = process.argv.includes("--json");
+const verbose = process.argv.includes("--verbose");
+
+async function finish(outcome: Outcome): Promise<void> {
+  if (json) printJson({ ok: true, ...outcome.json, warnings });
+  else await outcome.print();
+  process.exitCode = outcome.exitCode ?? 0;
+}
+
+function fail(error: unknown): void {
+  const failure = toFailure(error);
+  const { code, message, hint } = failure;
+  printError(message, hint);
+  if (verbose) console.error(failure.cause ?? failure);
+  if (json) printJson({ ok: false, error: { code, message, hint } });
+  process.exitCode = exitCodeOf(failure);
+}
+
+async function main(): Promise<void> {
+  const program = createProgram(finish);
+  let help = "";
+  if (json) {
+    const writeOut = (text: string): void => {
+      help += text;
+    };
+    for (const command of [program, ...program.commands]) command.configureOutput({ writeOut });
+  }
+  try {
+    await program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"]);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) return fail(error);
+    if (error.exitCode === 0) return finish({ json: { text: help.trimEnd() }, print() {} });
+    const problem =
+      error.code === "commander.help" ? "name a command" : error.message.replace(/^error: /, "");
+    const message = problem.charAt(0).toUpperCase() + problem.slice(1);
+    fail(
+      new CliError(
+        "usage",
+        message,
+        "`raven --help` lists the commands, and `raven <command> --help` their flags.",
+      ),
+    );
+  }
+}
+
+// Applying is synchronous, so this can never run in the middle of it.
+process.once("SIGINT", () => {
+  fail(cancelled());
+  process.exit();
+});
+// `raven diff | head` closes the pipe early, which is no error.
+process.stdout.on("error", (error) => {
+  if (!isSystemError(error) || error.code !== "EPIPE") throw error;
+});
+
+void main();

@@ -1,0 +1,101 @@
+import { isUtf8 } from "node:buffer";
+import { printable } from "../../registry/text.ts";
+import { diffLines } from "../merge/diff.ts";
+import type { Change } from "../plan/draft.ts";
+import { color } from "./terminal.ts";
+
+const CONTEXT = 3;
+
+export interface FilePatch extends Change {
+  binary: boolean;
+  /** Unified-diff lines, from the first "@@" on. */
+  hunks: string[];
+  additions: number;
+  deletions: number;
+}
+
+export function toPatch(change: Change): FilePatch {
+  const binary = [change.before, change.after].some(
+    (content) => content && (content.includes(0) || !isUtf8(content)),
+  );
+  const hunks = binary ? [] : toHunks(linesOf(change.before), linesOf(change.after));
+  const marked = (mark: string): number => hunks.filter((line) => line.startsWith(mark)).length;
+  return { ...change, binary, hunks, additions: marked("+"), deletions: marked("-") };
+}
+
+function linesOf(content: Buffer | undefined): string[] {
+  return content?.toString().match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+function toHunks(a: string[], b: string[]): string[] {
+  const lines: string[] = [];
+  const emit = (mark: string, source: string[], start: number, end: number): void => {
+    for (const line of source.slice(start, end)) {
+      if (line.endsWith("\n")) lines.push(mark + line.slice(0, -1));
+      else lines.push(mark + line, "\\ No newline at end of file");
+    }
+  };
+  const range = (start: number, end: number): string =>
+    `${end > start ? start + 1 : start},${end - start}`;
+
+  const regions = diffLines(a, b);
+  let hunk = { header: 0, aStart: 0, bStart: 0 };
+  for (const [index, region] of regions.entries()) {
+    const previousEnd = regions[index - 1]?.aEnd ?? -Infinity;
+    if (region.aStart - previousEnd > 2 * CONTEXT) {
+      const lead = Math.min(CONTEXT, region.aStart);
+      hunk = { header: lines.length, aStart: region.aStart - lead, bStart: region.bStart - lead };
+      lines.push("");
+    }
+    emit(" ", a, Math.max(previousEnd, hunk.aStart), region.aStart);
+    emit("-", a, region.aStart, region.aEnd);
+    emit("+", b, region.bStart, region.bEnd);
+    if ((regions[index + 1]?.aStart ?? Infinity) - region.aEnd > 2 * CONTEXT) {
+      const tail = Math.min(CONTEXT, a.length - region.aEnd);
+      emit(" ", a, region.aEnd, region.aEnd + tail);
+      const old = range(hunk.aStart, region.aEnd + tail);
+      lines[hunk.header] = `@@ -${old} +${range(hunk.bStart, region.bEnd + tail)} @@`;
+    }
+  }
+  return lines;
+}
+
+/** The patch as `git apply` takes it. `prefix` leads from the repository's top to the project. */
+export async function formatForGit(patch: FilePatch, prefix: string): Promise<string> {
+  const { before, after, hunks } = patch;
+  const a = quote(`a/${prefix}${patch.path}`);
+  const b = quote(`b/${prefix}${patch.path}`);
+  const header = [`diff --git ${a} ${b}`];
+  if (!before) header.push("new file mode 100644");
+  if (!after) header.push("deleted file mode 100644");
+
+  // A registry's terminal escapes must not be printed, and dropping them would spoil the patch.
+  if (patch.binary || hunks.some((line) => printable(line) !== line.replace(/\r$/, ""))) {
+    const { binaryPatch } = await import("./binary-patch.ts");
+    return [...header, ...binaryPatch(before, after), ""].join("\n");
+  }
+  if (hunks.length > 0)
+    header.push(`--- ${before ? a : "/dev/null"}`, `+++ ${after ? b : "/dev/null"}`);
+  return [...header, ...hunks, ""].join("\n");
+}
+
+function quote(path: string): string {
+  return /[ "\\]/.test(path) ? JSON.stringify(path) : path;
+}
+
+/** The patch as a person reads it. */
+export function formatForTerminal({ path, before, after, binary, hunks }: FilePatch): string {
+  const header = [
+    `--- ${before ? `a/${path}` : "/dev/null"}`,
+    `+++ ${after ? `b/${path}` : "/dev/null"}`,
+  ];
+  const body = binary ? [color.dim("Binary file changed.")] : hunks.map(printable).map(paint);
+  return [...header.map((line) => color.bold(line)), ...body, ""].join("\n");
+}
+
+function paint(line: string): string {
+  if (/^\+(<{7} |={7}$|>{7} |\|{7})/.test(line)) return color.bold(color.yellow(line));
+  if (line.startsWith("+")) return color.green(line);
+  if (line.startsWith("-")) return color.red(line);
+  return line.startsWith("@@") ? color.cyan(line) : line;
+}

@@ -1,0 +1,39 @@
+import * as clack from "@clack/prompts";
+import { printable } from "../../registry/text.ts";
+import { cancelled } from "../errors.ts";
+
+export interface Choice<T extends string> {
+  value: T;
+  hint?: string;
+}
+
+export async function choose<T extends string>(
+  message: string,
+  choices: Choice<T>[],
+  initialValue?: T,
+): Promise<T> {
+  const options = choices.map(toOption);
+  const picked = answer(
+    await clack.select<string>({ message, options, ...(initialValue && { initialValue }) }),
+  );
+  const choice = choices.find(({ value }) => value === picked);
+  if (!choice) throw cancelled();
+  return choice.value;
+}
+
+export async function chooseMany(message: string, choices: Choice<string>[]): Promise<string[]> {
+  return answer(await clack.multiselect({ message, options: choices.map(toOption) }));
+}
+
+export async function confirm(message: string, initialValue: boolean): Promise<boolean> {
+  return answer(await clack.confirm({ message: printable(message), initialValue }));
+}
+
+function toOption({ value, hint }: Choice<string>): clack.Option<string> {
+  return hint ? { value, hint: printable(hint) } : { value };
+}
+
+function answer<T>(value: T | typeof clack.CANCEL_SYMBOL): T {
+  if (clack.isCancel(value)) throw cancelled();
+  return value;
+}

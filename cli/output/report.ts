@@ -1,0 +1,110 @@
+import { printable } from "../../registry/text.ts";
+import type { Change } from "../plan/draft.ts";
+import type { FileAction, FileReport, ModuleReport, Plan } from "../plan/plan.ts";
+import { color, print, prose } from "./terminal.ts";
+import { count, list } from "./words.ts";
+
+interface Flags {
+  dryRun?: boolean;
+  install: boolean;
+  verbose?: boolean;
+}
+
+export function describeChange({ path, before, after }: Change): { path: string; action: string } {
+  if (!before) return { path, action: "create" };
+  return { path, action: after ? "modify" : "delete" };
+}
+
+const FILE_ACTIONS: Record<FileAction, [paint: (text: string) => string, note: string]> = {
+  added: [color.green, ""],
+  adopted: [color.green, "your copy was the same"],
+  updated: [color.green, ""],
+  merged: [color.green, "your edits are kept"],
+  conflict: [color.red, ""],
+  unmergeable: [color.red, ""],
+  deleted: [color.dim, ""],
+  kept: [color.yellow, "upstream removed it; it has your edits, so it is now your own file"],
+  skipped: [color.yellow, "upstream changed it; you deleted it, so it stays deleted"],
+};
+
+export const tick = (): string => color.green("✔");
+
+/** What the plan does to each module, to the project's other files, and to its packages. */
+export function printPlan(plan: Plan, flags: Flags): void {
+  for (const module of plan.modules) printModule(module, flags);
+
+  const reported = new Set(
+    plan.modules.flatMap(({ files }) => files.flatMap(({ path, from }) => [path, from])),
+  );
+  const others = plan.changes.filter(
+    ({ path }) => !reported.has(path) && !path.startsWith(".raven/"),
+  );
+  const paths = (created: boolean): string[] =>
+    others.filter(({ before }) => !before === created).map(({ path }) => path);
+  const packages = plan.packages.map(({ name }) => name);
+  const lines: [done: string, planned: string, items: string[]][] = [
+    ["Created", "Would create", paths(true)],
+    ["Edited", "Would edit", paths(false)],
+    ["Installed", "Would install", flags.install ? packages : []],
+  ];
+  for (const [done, planned, items] of lines.filter(([, , items]) => items.length > 0)) {
+    print(
+      `${flags.dryRun ? `${color.dim("○")} ${planned}` : `${tick()} ${done}`} ${list(items, 12)}`,
+    );
+  }
+  if (!flags.install && packages.length > 0) {
+    print(`${color.yellow("▲")} Listed in package.json, but not installed: ${list(packages, 12)}`);
+  }
+  if (flags.dryRun) print("", "This was a dry run: nothing was written.");
+}
+
+function printModule(module: ModuleReport, { dryRun, verbose }: Flags): void {
+  const { name, action, version, previousVersion, files } = module;
+  if (action === "unchanged" || action === "skipped") return;
+  const hasConflicts = files.some(
+    (file) => file.action === "conflict" || file.action === "unmergeable",
+  );
+  const [done, planned] = {
+    added: ["Added", "add"],
+    reset: ["Reset", "reset"],
+    updated: ["Updated", "update"],
+    removed: ["Removed", "remove"],
+  }[action];
+  const mark = hasConflicts ? color.red("✖") : dryRun ? color.dim("○") : tick();
+  const versions =
+    previousVersion && previousVersion !== version ? `${previousVersion} → ${version}` : version;
+  const details = printable(
+    action === "updated" ? versions : `${versions}, ${count(files.length, "file")}`,
+  );
+  print(
+    `${mark} ${dryRun ? `Would ${planned}` : done} ${color.bold(name)} ${color.dim(`(${details})`)}`,
+  );
+
+  const routine = ["added", "deleted", "adopted"];
+  const showAll = dryRun || verbose || action === "updated";
+  const shown = files.filter((file) => showAll || !routine.includes(file.action));
+  const width = shown.reduce((widest, { path }) => Math.max(widest, path.length), 0);
+  print(
+    ...shown.map((file) => {
+      const [paint] = FILE_ACTIONS[file.action];
+      const note = noteOf(file);
+      const path = note ? `${file.path.padEnd(width)}  ${color.dim(note)}` : file.path;
+      return `  ${paint((file.action === "unmergeable" ? "conflict" : file.action).padEnd(8))}  ${path}`;
+    }),
+  );
+}
+
+function noteOf({ action, from, conflicts, reason }: FileReport): string {
+  const notes = [
+    from && `renamed from ${from}`,
+    conflicts && `${count(conflicts, "place")} where you and upstream both made changes`,
+    reason === "binary" && "both of you changed it and it is binary, so yours is untouched",
+    reason === "encoding" && "its encoding can't be merged safely, so it is untouched",
+    FILE_ACTIONS[action][1],
+  ];
+  return notes.filter(Boolean).join("; ");
+}
+
+export function printNext(...steps: string[]): void {
+  if (steps.length > 0) print("", ...steps.map((step) => prose(step)));
+}

@@ -1,0 +1,56 @@
+import { printable } from "../../registry/text.ts";
+import type { FileStatus, ModuleStatus } from "../plan/status.ts";
+import { printNext } from "./report.ts";
+import { color, print } from "./terminal.ts";
+import { count } from "./words.ts";
+
+const hasNews = ({ upstream }: FileStatus): boolean =>
+  upstream !== "unchanged" && upstream !== "unknown";
+const isTouched = ({ local }: FileStatus): boolean => local !== "unchanged" && local !== "absent";
+
+/** Files that nobody touched are only counted, unless `showAll`. */
+export function printStatus(modules: ModuleStatus[], showAll: boolean): void {
+  const files = modules.flatMap((module) => module.files);
+  const isShown = (file: FileStatus): boolean => showAll || hasNews(file) || isTouched(file);
+  const width = files
+    .filter(isShown)
+    .reduce((widest, { path }) => Math.max(widest, path.length), 0);
+
+  for (const { name, version, upstreamVersion, files } of modules) {
+    const shown = files.filter(isShown);
+    const versions =
+      upstreamVersion && upstreamVersion !== version ? `${version} → ${upstreamVersion}` : version;
+    const rest = files.length - shown.length;
+    const state = upstreamVersion ? "up to date" : "upstream unknown";
+    const summary = shown.length === 0 ? `  ${count(rest, "file")}, clean, ${state}` : "";
+    print(
+      `${color.bold(name)} ${color.dim(printable(versions))}${summary}`,
+      ...shown.map((file) => `  ${file.path.padEnd(width)}  ${describe(file)}`),
+    );
+    if (shown.length > 0 && rest > 0) print(color.dim(`  and ${count(rest, "clean file")}`));
+  }
+
+  const steps: [boolean, string][] = [
+    [modules.length === 0, "No modules are installed. `raven list` shows what is on offer."],
+    [
+      files.some(({ local }) => local === "conflicted"),
+      "Resolve the conflict markers, or go back with `raven undo`.",
+    ],
+    [files.some(({ local }) => local === "edited"), "`raven diff --local` shows your edits."],
+    [
+      files.some(hasNews),
+      "`raven diff` shows upstream's changes, and `raven update` merges them in.",
+    ],
+  ];
+  printNext(...steps.filter(([applies]) => applies).map(([, step]) => step));
+}
+
+function describe(file: FileStatus): string {
+  const { local, upstream, renamedTo } = file;
+  const parts = [
+    local === "conflicted" && color.red("conflicted"),
+    (local === "edited" || local === "deleted") && color.yellow(`${local} by you`),
+    hasNews(file) && color.cyan(`${upstream} upstream${renamedTo ? ` to ${renamedTo}` : ""}`),
+  ];
+  return parts.filter(Boolean).join(", ") || color.dim("clean");
+}

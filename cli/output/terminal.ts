@@ -1,0 +1,93 @@
+import { createColors } from "picocolors";
+import { printable } from "../../registry/text.ts";
+
+const { env } = process;
+
+/** Unlike picocolors' own guess, never on for a pipe in CI, where colour would spoil a patch. */
+function wantsColor(stream: NodeJS.WriteStream): boolean {
+  const forced = env["FORCE_COLOR"];
+  if (env["NO_COLOR"]) return false;
+  if (forced !== undefined && forced !== "") return forced !== "0" && forced !== "false";
+  return stream.isTTY === true && env["TERM"] !== "dumb";
+}
+
+export const color = createColors(wantsColor(process.stdout));
+
+export function print(...lines: string[]): void {
+  if (lines.length > 0) process.stdout.write(`${lines.join("\n")}\n`);
+}
+
+/** Highlights the `commands` in a sentence. Without colour, the backticks stay. */
+export function prose(text: string, colors = color): string {
+  const safe = printable(text);
+  if (!colors.isColorSupported) return safe;
+  return safe.replace(/`([^`\n]+)`/g, (_match, code: string) => colors.cyan(code));
+}
+
+/** Everything that `warn` was given, for --json. */
+export const warnings: string[] = [];
+
+export function warn(message: string): void {
+  if (warnings.includes(message)) return;
+  warnings.push(message);
+  const colors = createColors(wantsColor(process.stderr));
+  clearProgress();
+  process.stderr.write(`${colors.yellow("▲")} ${prose(message, colors)}\n`);
+}
+
+export function printError(message: string, hint: string): void {
+  const colors = createColors(wantsColor(process.stderr));
+  const text = prose(hint ? `${message}\n${hint}` : message, colors);
+  clearProgress();
+  process.stderr.write(`${colors.red("✖")} ${text.replaceAll("\n", "\n  ")}\n`);
+}
+
+const FRAMES = ["◒", "◐", "◓", "◑"];
+let progressShown = false;
+
+function clearProgress(): void {
+  if (progressShown) process.stderr.write("\r\x1b[2K");
+  progressShown = false;
+}
+
+/**
+ * Shows `label` on stderr once `work` has taken half a second: a spinner on a terminal, one line
+ * elsewhere. Not clack's spinner, which exits with 0 on Ctrl-C.
+ */
+export async function withProgress<T>(
+  label: string,
+  work: (report: (label: string) => void) => Promise<T>,
+): Promise<T> {
+  let ticks = -5;
+  let current = label;
+  const timer = setInterval(() => {
+    if (++ticks < 0) return;
+    const { stderr } = process;
+    const line = `${FRAMES[ticks % FRAMES.length]} ${printable(current)}…`;
+    if (stderr.isTTY) {
+      stderr.write(`\r\x1b[2K${line.slice(0, (stderr.columns || 80) - 1)}`);
+      progressShown = true;
+    } else if (ticks === 0) stderr.write(`${line}\n`);
+  }, 100);
+  try {
+    return await work((next) => {
+      current = next;
+    });
+  } finally {
+    clearInterval(timer);
+    clearProgress();
+  }
+}
+
+export function isInteractive(): boolean {
+  return process.stdout.isTTY === true && process.stdin.isTTY === true && !env["CI"];
+}
+
+/** JSON.stringify escapes ESC, but not the one-byte escapes and direction marks that terminals obey. */
+export function printJson(document: object): void {
+  const asEscape = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  print(
+    JSON.stringify(document, null, 2).replace(/[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, asEscape),
+  );
+}

@@ -1,0 +1,54 @@
+import { CliError } from "../errors.ts";
+import { list } from "../output/words.ts";
+import { placeOf } from "../project/project.ts";
+import { type TrackedFile, track } from "../project/records.ts";
+import type { Resolved } from "./dependencies.ts";
+import { editedAmong, inspectLocal } from "./local.ts";
+import { requirePackages } from "./packages.ts";
+import type { FileReport, Planner } from "./plan.ts";
+import { packagesOf, readUpstream, recordOf } from "./upstream.ts";
+
+/** Copies one module in. With `overwrite`, it replaces whatever is where its files go. */
+export async function planAdd(
+  planner: Planner,
+  { offer, dependsOn }: Resolved,
+  overwrite: boolean,
+): Promise<void> {
+  const { project, draft } = planner;
+  const upstream = await readUpstream({ ...project, records: planner.records }, offer);
+  const record = recordOf(offer, dependsOn, new Map<string, TrackedFile>());
+  const incoming = [...upstream].map(([file, base]) => {
+    const path = placeOf(project, record, file);
+    return { file, path, base, local: draft.read(path) };
+  });
+
+  const inTheWay = overwrite ? [] : [...(await editedAmong(project, incoming)).keys()];
+  if (inTheWay.length > 0) {
+    throw new CliError(
+      "file_in_the_way",
+      `Adding ${offer.name} would replace your ${list(inTheWay)}.`,
+      `Move ${inTheWay.length === 1 ? "it" : "them"} away first, or replace with \`raven add ${offer.name} --overwrite\`.`,
+    );
+  }
+
+  const styled = await planner.restyle(new Map(incoming.map(({ path, base }) => [path, base])));
+  const files = incoming.map(({ file, path, base, local }): FileReport => {
+    const content = (overwrite ? undefined : local) ?? styled.get(path) ?? base;
+    draft.write(path, content);
+    record.files.set(file, track(base, content));
+    if (!local) return { path, action: "added" };
+    return { path, action: local.equals(content) ? "adopted" : "updated" };
+  });
+
+  const previous = planner.records.get(offer.name);
+  for (const { file, path, state } of previous ? await inspectLocal(project, [previous]) : []) {
+    if (upstream.has(file) || state === "deleted") continue;
+    if (state === "unchanged") draft.write(path, undefined);
+    files.push({ path, action: state === "unchanged" ? "deleted" : "kept" });
+  }
+
+  planner.saveRecord(record);
+  requirePackages(planner, packagesOf(project, offer));
+  const action = previous ? "reset" : "added";
+  planner.modules.push({ name: offer.name, action, version: record.version, files });
+}

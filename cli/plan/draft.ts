@@ -1,0 +1,65 @@
+import { existsSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import { portablePath, readIfPresent, sameBytes } from "../project/files.ts";
+import { type JsonObject, parseJsonObject } from "../project/json.ts";
+import { setJsonValue } from "../project/json-edit.ts";
+
+/** One file, by its path from the project. `undefined` means that it doesn't exist. */
+export interface Change {
+  path: string;
+  before: Buffer | undefined;
+  after: Buffer | undefined;
+}
+
+/** The project as it would be. Reads reach the disk; writes stay here, and become the plan. */
+export class Draft {
+  readonly dir: string;
+  readonly #files = new Map<string, Change>();
+
+  constructor(dir: string) {
+    this.dir = dir;
+  }
+
+  read(path: string): Buffer | undefined {
+    return this.#file(path).after;
+  }
+
+  write(path: string, content: Buffer | undefined): void {
+    this.#file(path).after = content;
+  }
+
+  /** Treats `path` as free, where a file system that ignores case shows another file under it. */
+  vacate(path: string): void {
+    this.#files.set(path, { path, before: undefined, after: undefined });
+  }
+
+  readJson(path: string): JsonObject | undefined {
+    const bytes = this.read(this.follow(path));
+    return bytes && parseJsonObject(bytes, path);
+  }
+
+  setJson(path: string, keys: string[], value: unknown): void {
+    const file = this.follow(path);
+    this.write(file, setJsonValue(this.read(file) ?? Buffer.alloc(0), path, keys, value));
+  }
+
+  /** The user's own files may be links (AGENTS.md often is), and must stay links. */
+  follow(path: string): string {
+    const absolute = join(this.dir, path);
+    if (!existsSync(absolute)) return path;
+    return portablePath(realpathSync.native(this.dir), realpathSync.native(absolute));
+  }
+
+  get changes(): Change[] {
+    return [...this.#files.values()].filter(({ before, after }) => !sameBytes(before, after));
+  }
+
+  #file(path: string): Change {
+    const known = this.#files.get(path);
+    if (known) return known;
+    const content = readIfPresent(join(this.dir, path));
+    const file = { path, before: content, after: content };
+    this.#files.set(path, file);
+    return file;
+  }
+}

@@ -1,0 +1,107 @@
+import { restyle } from "../merge/index.ts";
+import { absolutePath, type Project } from "../project/project.ts";
+import { type ModuleRecord, recordPath, serializeRecord } from "../project/records.ts";
+import { type Change, Draft } from "./draft.ts";
+
+export type FileAction =
+  | "added"
+  | "adopted"
+  | "updated"
+  | "merged"
+  | "conflict"
+  | "unmergeable"
+  | "deleted"
+  | "kept"
+  | "skipped";
+
+export interface FileReport {
+  path: string;
+  action: FileAction;
+  /** Where upstream renamed it from. */
+  from?: string;
+  conflicts?: number;
+  reason?: "binary" | "encoding";
+}
+
+export interface ModuleReport {
+  name: string;
+  action: "added" | "reset" | "updated" | "removed" | "unchanged" | "skipped";
+  version: string;
+  previousVersion?: string;
+  files: FileReport[];
+}
+
+export interface Package {
+  name: string;
+  range: string;
+}
+
+/** Everything that a command will do, as plain data: applied, printed, or shown as a diff. */
+export interface Plan {
+  changes: Change[];
+  modules: ModuleReport[];
+  /** Newly listed in package.json, and so to be installed. */
+  packages: Package[];
+}
+
+const IGNORE_FILE = ".raven/.gitignore";
+
+/** A plan in the making. Several steps can add to it, each seeing what the earlier ones did. */
+export class Planner {
+  readonly project: Project;
+  readonly draft: Draft;
+  readonly records: Map<string, ModuleRecord>;
+  readonly modules: ModuleReport[] = [];
+  readonly packages: Package[] = [];
+  readonly #unstyled = new Set<string>();
+
+  constructor(project: Project) {
+    this.project = project;
+    this.draft = new Draft(project.dir);
+    this.records = new Map(project.records);
+  }
+
+  /** Writes a file that Raven composed. It goes through the project's formatter at the end. */
+  compose(path: string, content: Buffer): void {
+    this.draft.write(path, content);
+    this.#unstyled.add(path);
+  }
+
+  saveRecord(record: ModuleRecord): void {
+    this.records.set(record.name, record);
+    const content = serializeRecord(record);
+    const previous = this.project.records.get(record.name);
+    if (previous && serializeRecord(previous).equals(content)) return;
+    this.compose(recordPath(record.name), content);
+    if (!this.draft.read(IGNORE_FILE)) this.draft.write(IGNORE_FILE, Buffer.from("local/\n"));
+  }
+
+  dropRecord(name: string): void {
+    this.records.delete(name);
+    this.draft.write(recordPath(name), undefined);
+  }
+
+  /** The files' contents in the project's style, by path. */
+  async restyle(files: Map<string, Buffer>): Promise<Map<string, Buffer>> {
+    if (!this.project.formatter) return files;
+    const entries = [...files];
+    const styled = await restyle(
+      entries.map(([path, content]) => ({ path: absolutePath(this.project, path), content })),
+      this.project.formatter,
+    );
+    return new Map(entries.map(([path, content], index) => [path, styled[index] ?? content]));
+  }
+
+  async finish(): Promise<Plan> {
+    const composed = new Map<string, Buffer>();
+    for (const path of this.#unstyled) composed.set(path, this.draft.read(path) ?? Buffer.alloc(0));
+    for (const [path, content] of await this.restyle(composed)) this.draft.write(path, content);
+    return { changes: this.draft.changes, modules: this.modules, packages: this.packages };
+  }
+}
+
+export function conflictsOf(plan: Pick<Plan, "modules">): FileReport[] {
+  return plan.modules
+    .flatMap((module) => module.files)
+    .filter(({ action }) => action === "conflict" || action === "unmergeable");
+}

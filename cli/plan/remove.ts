@@ -1,0 +1,55 @@
+import { CliError } from "../errors.ts";
+import { list } from "../output/words.ts";
+import { findImporters } from "../project/importers.ts";
+import type { ModuleRecord } from "../project/records.ts";
+import { inspectLocal, type LocalFile } from "./local.ts";
+import { listedRange, PACKAGE_FILE } from "./packages.ts";
+import type { FileReport, Planner } from "./plan.ts";
+
+/** Deletes the modules' own files. Gives the npm packages that no module needs any more. */
+export async function planRemove(
+  planner: Planner,
+  records: ModuleRecord[],
+  force: boolean,
+): Promise<string[]> {
+  const { project, draft } = planner;
+  const local = await inspectLocal(project, records);
+  for (const { name } of records) planner.dropRecord(name);
+  if (!force) refuseLosses(planner, records, local);
+
+  for (const { name, version } of records) {
+    const own = local.filter(({ module, content }) => module === name && content);
+    for (const { path } of own) draft.write(path, undefined);
+    const files = own.map(({ path }): FileReport => ({ path, action: "deleted" }));
+    planner.modules.push({ name, action: "removed", version, files });
+  }
+
+  const packagesOf = (modules: Iterable<ModuleRecord>): Set<string> =>
+    new Set([...modules].flatMap((record) => Object.keys(record.dependencies)));
+  const stillUsed = packagesOf(planner.records.values());
+  const manifest = draft.readJson(PACKAGE_FILE) ?? {};
+  return [...packagesOf(records)].filter(
+    (name) => !stillUsed.has(name) && listedRange(manifest, name) !== undefined,
+  );
+}
+
+function refuseLosses(planner: Planner, records: ModuleRecord[], local: LocalFile[]): void {
+  const names = records.map(({ name }) => name);
+  const edited = local.filter(({ state }) => state === "edited" || state === "conflicted");
+  const dependents = [...planner.records.values()].filter(({ dependsOn }) =>
+    dependsOn.some((name) => names.includes(name)),
+  );
+  const importers = findImporters(planner.project, records);
+
+  const reasons = [
+    edited.length > 0 && `you edited ${list(edited.map(({ path }) => path))}`,
+    dependents.length > 0 && `it is needed by ${list(dependents.map(({ name }) => name))}`,
+    importers.length > 0 && `it is imported at ${list(importers)}`,
+  ].filter((reason) => reason !== false);
+  if (reasons.length === 0) return;
+  throw new CliError(
+    edited.length > 0 ? "has_edits" : "still_needed",
+    `${list(names)} was not removed:\n${reasons.map((reason) => `- ${reason}`).join("\n")}`,
+    `To remove it anyway, run \`raven remove ${names.join(" ")} --force\`.`,
+  );
+}

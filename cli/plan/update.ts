@@ -1,0 +1,105 @@
+import { warn } from "../output/terminal.ts";
+import type { Catalog, Offer } from "../project/catalog.ts";
+import { placeOf } from "../project/project.ts";
+import type { ModuleRecord } from "../project/records.ts";
+import { planAdd } from "./add.ts";
+import { dependenciesOf, withDependencies } from "./dependencies.ts";
+import { isConflicted } from "./local.ts";
+import { listedRange, PACKAGE_FILE, requirePackages } from "./packages.ts";
+import type { Planner } from "./plan.ts";
+import { type MergeOptions, updateFiles } from "./update-files.ts";
+import { packagesOf, readUpstream, recordOf } from "./upstream.ts";
+
+/** What `update` has to refuse, and `diff` only mentions. */
+export interface Obstacles {
+  /** Files that still hold conflict markers. Their modules are left out of the plan. */
+  conflicted: string[];
+  /** Modules that no registry offers any more, also left out. */
+  withdrawn: string[];
+  downgrades: { name: string; from: string; to: string }[];
+}
+
+export async function planUpdate(
+  planner: Planner,
+  catalog: Catalog,
+  records: ModuleRecord[],
+  prefer: MergeOptions["prefer"],
+): Promise<Obstacles> {
+  const obstacles: Obstacles = { conflicted: [], withdrawn: [], downgrades: [] };
+  for (const record of records) {
+    const { name, version } = record;
+    const conflicted = conflictedFiles(planner, record);
+    const offer = conflicted.length > 0 ? undefined : await catalog.upstreamOf(record);
+    if (!offer) {
+      obstacles.conflicted.push(...conflicted);
+      if (conflicted.length === 0) obstacles.withdrawn.push(name);
+      planner.modules.push({ name, action: "skipped", version, files: [] });
+      continue;
+    }
+    if (await isOlder(offer.registry.version, version)) {
+      obstacles.downgrades.push({ name, from: version, to: offer.registry.version });
+    }
+    await updateModule(planner, catalog, record, offer, prefer);
+  }
+  return obstacles;
+}
+
+async function updateModule(
+  planner: Planner,
+  catalog: Catalog,
+  record: ModuleRecord,
+  offer: Offer,
+  prefer: MergeOptions["prefer"],
+): Promise<void> {
+  // Only what is newly needed: a module or package that the user took out stays out.
+  const { names, missing } = await dependenciesOf(catalog, planner.records, offer);
+  const needed = missing.filter(({ name }) => !record.dependsOn.includes(name));
+  for (const resolved of await withDependencies(catalog, planner.records, needed)) {
+    await planAdd(planner, resolved, false);
+  }
+  const packageCount = planner.packages.length;
+  updatePackages(planner, record, packagesOf(planner.project, offer));
+
+  const { name } = record;
+  const { version } = offer.registry;
+  const upstream = await readUpstream({ ...planner.project, records: planner.records }, offer);
+  const label = `upstream (${name} ${version})`;
+  const { reports, bases } = await updateFiles(planner, record, upstream, { prefer, label });
+
+  const changed = reports.length > 0 || needed.length > 0 || planner.packages.length > packageCount;
+  const registry = changed || version !== record.version ? offer.from : record.registry;
+  planner.saveRecord({ ...recordOf(offer, names, bases), registry });
+  const action = changed ? "updated" : "unchanged";
+  planner.modules.push({ name, action, version, previousVersion: record.version, files: reports });
+}
+
+function updatePackages(
+  planner: Planner,
+  record: ModuleRecord,
+  wanted: Record<string, string>,
+): void {
+  for (const [name, range] of Object.entries(wanted)) {
+    const isNew = !Object.hasOwn(record.dependencies, name);
+    if (isNew) requirePackages(planner, { [name]: range });
+    if (isNew || record.dependencies[name] === range) continue;
+    const listed = listedRange(planner.draft.readJson(PACKAGE_FILE) ?? {}, name);
+    if (listed !== undefined && listed !== range) {
+      warn(`${record.name} now asks for ${name}@${range}. ${PACKAGE_FILE} keeps your ${listed}.`);
+    }
+  }
+}
+
+function conflictedFiles({ project, draft }: Planner, record: ModuleRecord): string[] {
+  return [...record.files].flatMap(([file, { base }]) => {
+    const path = placeOf(project, record, file);
+    const local = draft.read(path);
+    return local && isConflicted(base, local) ? [path] : [];
+  });
+}
+
+async function isOlder(version: string, than: string): Promise<boolean> {
+  if (version === than) return false;
+  const { default: coerce } = await import("semver/functions/coerce.js");
+  const [a, b] = [version, than].map((text) => coerce(text, { includePrerelease: true }));
+  return a != null && b != null && a.compare(b) < 0;
+}

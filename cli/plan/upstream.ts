@@ -1,0 +1,60 @@
+import { isScript, rewriteImports } from "../../registry/imports.ts";
+import { decodeText, isBinary } from "../../registry/text.ts";
+import type { Offer } from "../project/catalog.ts";
+import type { Project } from "../project/project.ts";
+import type { ModuleRecord, TrackedFile } from "../project/records.ts";
+
+/** A module's files as this project would receive them, before any formatter. */
+export async function readUpstream(project: Project, offer: Offer): Promise<Map<string, Buffer>> {
+  const files = await offer.registry.readFiles(offer.name);
+  if (offer.entry.item) return withoutOthersFiles(project, offer.name, files);
+  return new Map(
+    [...files].map(([path, content]) => {
+      if (!isScript(path) || isBinary(content)) return [path, content];
+      const { text, encode } = decodeText(content);
+      const rewritten = rewriteImports(text, path, project.settings.importExtension);
+      return [path, rewritten === text ? content : encode(rewritten)];
+    }),
+  );
+}
+
+/** A shadcn item may carry a copy of what it depends on. A file has one owner: the first. */
+function withoutOthersFiles(
+  { records, settings }: Pick<Project, "records" | "settings">,
+  name: string,
+  files: Map<string, Buffer>,
+): Map<string, Buffer> {
+  const others = [...records.values()].filter((record) => record.name !== name);
+  const isTaken = (path: string): boolean =>
+    others.some((record) =>
+      record.item ? record.files.has(path) : path.startsWith(`${settings.root}/${record.name}/`),
+    );
+  return new Map([...files].filter(([path]) => !isTaken(path)));
+}
+
+export function packagesOf({ settings }: Project, { entry }: Offer): Record<string, string> {
+  // Under Bun, the project's Node is unknown, and an unused package is the lesser harm.
+  const lacks = (builtIn: string): boolean =>
+    settings.runtime === "node" &&
+    (process.versions["bun"] !== undefined ||
+      !process.getBuiltinModule("node:module").isBuiltin(builtIn));
+  const polyfills = Object.entries(entry.polyfills).filter(([builtIn]) => lacks(builtIn));
+  return Object.assign({}, ...polyfills.map(([, packages]) => packages), entry.dependencies);
+}
+
+export function recordOf(
+  offer: Offer,
+  dependsOn: string[],
+  files: Map<string, TrackedFile>,
+): ModuleRecord {
+  const { name, from, registry, entry } = offer;
+  return {
+    name,
+    registry: from,
+    version: registry.version,
+    item: entry.item !== undefined,
+    dependsOn,
+    dependencies: Object.assign({}, ...Object.values(entry.polyfills), entry.dependencies),
+    files,
+  };
+}

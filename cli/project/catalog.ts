@@ -1,0 +1,171 @@
+import { resolve } from "node:path";
+import { parseAddress, redact } from "../../registry/address.ts";
+import type { ModuleEntry, Registry } from "../../registry/format.ts";
+import { openRegistry } from "../../registry/open.ts";
+import { asset } from "../assets.ts";
+import { CliError } from "../errors.ts";
+import { withProgress } from "../output/terminal.ts";
+import { didYouMean } from "../output/words.ts";
+import { portablePath } from "./files.ts";
+import type { ModuleRecord } from "./records.ts";
+import {
+  BUNDLED_REGISTRY,
+  DEFAULT_REGISTRY,
+  isRegistryName,
+  type NamedRegistry,
+  SETTINGS_FILE,
+  type Settings,
+} from "./settings.ts";
+
+/** A module as one registry offers it. */
+export interface Offer {
+  name: string;
+  /** What a record calls that registry. */
+  from: string;
+  registry: Registry;
+  entry: ModuleEntry;
+}
+
+type Sources = Pick<Settings, "registry" | "registries">;
+
+/** Every registry that a project can reach, each opened at most once and only when needed. */
+export class Catalog {
+  readonly #dir: string;
+  readonly #cwd: string;
+  readonly #sources: Sources;
+  readonly #opened = new Map<string, Promise<Registry>>();
+  /** Sources as typed, with the credentials that their ids leave out. */
+  readonly #typed = new Map<string, string>();
+  /** The registry given with --registry. */
+  readonly chosen: string | undefined;
+
+  constructor(dir: string, sources: Sources, options: { cwd: string; registry?: string }) {
+    this.#dir = dir;
+    this.#cwd = options.cwd;
+    this.#sources = sources;
+    this.chosen = options.registry === undefined ? undefined : this.identify(options.registry);
+  }
+
+  /** Where a bare module name is looked up, in order. */
+  get main(): string[] {
+    return this.chosen ? [this.chosen] : [DEFAULT_REGISTRY, BUNDLED_REGISTRY];
+  }
+
+  /** What a record calls a source: its name in raven.json, or a form that is safe to commit. */
+  identify(source: string): string {
+    if (source === BUNDLED_REGISTRY || this.#sources.registries.has(source)) return source;
+    const id = this.#portable(source, this.#cwd);
+    const isSame = (known: NamedRegistry | undefined): boolean =>
+      known !== undefined && this.#portable(known.url, this.#dir) === id;
+    const named = [...this.#sources.registries].find(([, known]) => isSame(known))?.[0];
+    const name = isSame(this.#sources.registry) ? DEFAULT_REGISTRY : (named ?? id);
+    if (redact(source) !== source) this.#typed.set(name, source);
+    return name;
+  }
+
+  open(id: string): Promise<Registry> {
+    const isBundled = id === DEFAULT_REGISTRY && !this.#sources.registry;
+    const key = isBundled ? BUNDLED_REGISTRY : id;
+    const opened = this.#opened.get(key) ?? this.#fetch(key);
+    this.#opened.set(key, opened);
+    return opened;
+  }
+
+  /** The module from the first of these registries that has it. */
+  async find(name: string, ids: string[]): Promise<Offer | undefined> {
+    for (const from of ids) {
+      const registry = await this.open(from);
+      const entry = registry.modules.get(name);
+      if (entry) return { name, from, registry, entry };
+    }
+    return undefined;
+  }
+
+  /** Resolves what a user typed: `sql`, `acme/audit`, or the URL or path of a shadcn item. */
+  async lookUp(address: string): Promise<Offer> {
+    if (/:|^[./\\]|\.json$/.test(address)) return this.item(this.identify(address));
+
+    const slash = address.indexOf("/");
+    const name = address.slice(slash + 1);
+    const ids = slash === -1 ? this.main : [address.slice(0, slash)];
+    if (ids.some((id) => !isRegistryName(id)) && slash !== -1) throw this.#unknown(ids.join());
+    const offer = await this.find(name, ids);
+    if (offer) return offer;
+
+    const registries = await Promise.all(ids.map((id) => this.open(id)));
+    const names = registries.flatMap((registry) => [...registry.modules.keys()]);
+    const hint = didYouMean(name, names) ?? "`raven list` shows every module on offer.";
+    throw new CliError("unknown_module", `There is no module named "${address}".`, hint);
+  }
+
+  async item(id: string): Promise<Offer> {
+    const registry = await this.open(id);
+    for (const [name, entry] of registry.modules) {
+      if (entry.item) return { name, from: id, registry, entry };
+    }
+    const hint = `Name a module in it: \`raven add <module> --registry ${id}\`.`;
+    throw new CliError("usage", `${id} is a registry, not a module or a shadcn item.`, hint);
+  }
+
+  /** What an installed module updates from: --registry if that has it, or else its own. */
+  upstreamOf(record: ModuleRecord): Promise<Offer | undefined> {
+    const own = [record.registry];
+    if (record.registry === DEFAULT_REGISTRY) own.push(BUNDLED_REGISTRY);
+    return this.find(record.name, this.chosen ? [this.chosen, ...own] : own);
+  }
+
+  async #fetch(id: string): Promise<Registry> {
+    const { url, headers } = this.#locate(id);
+    const source = this.#typed.get(id) ?? url;
+    const options = { baseDir: this.#dir, headers: expandHeaders(headers) };
+    if (parseAddress(source).kind === "path") return openRegistry(source, options);
+
+    const label = redact(source);
+    const registry = await withProgress(`Fetching ${label}`, (onProgress) =>
+      openRegistry(source, { ...options, onProgress }),
+    );
+    return {
+      version: registry.version,
+      modules: registry.modules,
+      readFiles: (name) =>
+        withProgress(`Fetching ${name} from ${label}`, () => registry.readFiles(name)),
+    };
+  }
+
+  #locate(id: string): NamedRegistry {
+    if (id === BUNDLED_REGISTRY) return { url: asset("registry"), headers: {} };
+    if (!isRegistryName(id)) return { url: id, headers: {} };
+    const { registry, registries } = this.#sources;
+    const named = id === DEFAULT_REGISTRY ? registry : registries.get(id);
+    if (named) return named;
+    throw this.#unknown(id);
+  }
+
+  #unknown(id: string): CliError {
+    return new CliError(
+      "unknown_registry",
+      `${SETTINGS_FILE} names no registry "${id}".`,
+      didYouMean(id, this.#sources.registries.keys()) ??
+        `Add it there: "registries": { "${id}": "<source>" }.`,
+    );
+  }
+
+  #portable(source: string, from: string): string {
+    const address = parseAddress(source);
+    if (address.kind !== "path") return redact(source);
+    const path = portablePath(this.#dir, resolve(from, address.path));
+    return /^\.\.(\/|$)|:/.test(path) ? path : `./${path}`;
+  }
+}
+
+function expandHeaders(headers: Record<string, string>): Record<string, string> {
+  const expand = (_match: string, variable: string): string => {
+    const value = process.env[variable];
+    if (value) return value;
+    const message = `A registry header in ${SETTINGS_FILE} needs ${variable}, which is not set.`;
+    throw new CliError("invalid_settings", message, `Set ${variable}, then run the command again.`);
+  };
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [name, value.replace(/\$\{(\w+)\}/g, expand)]),
+  );
+}

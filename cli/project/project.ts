@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { CliError } from "../errors.ts";
+import { type Formatter, findFormatter } from "../formatters/index.ts";
+import { warn } from "../output/terminal.ts";
+import { didYouMean } from "../output/words.ts";
+import { type ModuleRecord, readRecords } from "./records.ts";
+import type { Settings } from "./settings.ts";
+
+export interface Project {
+  dir: string;
+  settings: Settings;
+  records: ReadonlyMap<string, ModuleRecord>;
+  formatter: Formatter | undefined;
+}
+
+export function loadProject(dir: string, settings: Settings, format: boolean): Project {
+  const formatter = format ? findFormatter(dir, { runtime: settings.runtime, warn }) : undefined;
+  return { dir, settings, records: readRecords(dir), formatter };
+}
+
+type Placed = Pick<ModuleRecord, "name" | "item">;
+
+/** Where a module's file lives, as a path from the project. */
+export function placeOf(project: Project, module: Placed, file: string): string {
+  return module.item ? file : `${project.settings.root}/${module.name}/${file}`;
+}
+
+export function absolutePath(project: Project, path: string): string {
+  return join(project.dir, path);
+}
+
+/** The records of the named modules (`audit` or `acme/audit`), or all of them when none is named. */
+export function selectRecords(project: Project, names: string[]): ModuleRecord[] {
+  const records = [...project.records.values()];
+  if (names.length === 0) return records;
+  const selected = names.map((name) => {
+    const record = findRecord(project, name);
+    if (record) return record;
+    const hint = didYouMean(name, project.records.keys()) ?? "`raven status` shows what is.";
+    throw new CliError("not_installed", `"${name}" is not installed.`, hint);
+  });
+  return [...new Set(selected)];
+}
+
+export function findRecord(project: Project, name: string): ModuleRecord | undefined {
+  return [...project.records.values()].find(
+    (record) => name === record.name || name === `${record.registry}/${record.name}`,
+  );
+}

@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { findUp, readIfPresent } from "./files.ts";
+import { objectOr, parseJsonObject } from "./json.ts";
+
+export const RUNTIMES = ["bun", "node", "deno"] as const;
+export type Runtime = (typeof RUNTIMES)[number];
+
+const MARKERS: Record<Runtime, string[]> = {
+  bun: ["bun.lock", "bun.lockb", "bunfig.toml"],
+  deno: ["deno.json", "deno.jsonc", "deno.lock"],
+  node: ["package-lock.json", "pnpm-lock.yaml", "yarn.lock"],
+};
+
+/** What the project's files say, then its workspace's, then whatever started this command. */
+export function detectRuntime(dir: string): Runtime {
+  const bytes = readIfPresent(join(dir, "package.json"));
+  const { packageManager, devDependencies } = bytes ? parseJsonObject(bytes, "package.json") : {};
+  if (typeof packageManager === "string") return runtimeOf(packageManager);
+  if (objectOr(devDependencies)["@types/bun"]) return "bun";
+
+  const marked = findUp(dir, Object.values(MARKERS).flat());
+  for (const runtime of ["deno", "bun", "node"] as const) {
+    if (marked && MARKERS[runtime].some((name) => existsSync(join(marked, name)))) return runtime;
+  }
+  if (process.versions["bun"]) return "bun";
+  return runtimeOf(process.env["npm_config_user_agent"] ?? "");
+}
+
+function runtimeOf(packageManager: string): Runtime {
+  return RUNTIMES.find((runtime) => packageManager.startsWith(runtime)) ?? "node";
+}
