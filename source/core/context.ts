@@ -5,32 +5,36 @@ import { createRecord, type Fields, parseFields, parseQuery } from "./url.ts";
 
 /** The request, once it has been routed. Each part is computed when it is first read. */
 export class Context {
-  readonly request: Request;
   readonly params: Record<string, string>;
   /** The parsed body, or `undefined`. */
   body: unknown;
+  readonly #exchange: Exchange;
   readonly #search: string;
   #url: URL | undefined;
   #query: Record<string, string> | undefined;
   #queryAll: Fields<string> | undefined;
 
-  constructor(request: Request, params: Record<string, string>, search: string) {
-    this.request = request;
+  constructor(exchange: Exchange, params: Record<string, string>, search: string) {
+    this.#exchange = exchange;
     this.params = params;
     this.#search = search;
   }
 
+  get request(): Request {
+    return this.#exchange.server?.realRequest?.() ?? this.#exchange.request;
+  }
+
   get method(): string {
-    return this.request.method;
+    return this.#exchange.method;
   }
 
   get headers(): Headers {
-    return this.request.headers;
+    return this.#exchange.request.headers;
   }
 
   get url(): URL {
     try {
-      this.#url ??= new URL(this.request.url);
+      this.#url ??= new URL(this.#exchange.request.url);
       return this.#url;
     } catch (cause) {
       throw RavenError.ERR_BAD_REQUEST("The Host header is missing or malformed", { cause });

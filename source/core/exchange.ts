@@ -12,6 +12,8 @@ export interface Connection {
   ) => Response;
   /** The request comes straight from an HTTP server, which holds it to its Content-Length. */
   readonly fromSocket?: boolean;
+  /** If the request is a cheaper stand-in, makes the real one for `RavenContext`. */
+  realRequest?(): Request;
 }
 
 /** A `Connection`, or what `Bun.serve` and `Deno.serve` pass in its place. */

@@ -1,6 +1,7 @@
 import { RavenError } from "./errors.ts";
 import type { Exchange } from "./exchange.ts";
 import { currentExchange } from "./state.ts";
+import { ownCopy } from "./stream.ts";
 
 /** A header that waits for the response. `mode` says what to do if that has one of its own. */
 export interface PendingHeader {
@@ -76,8 +77,7 @@ export function createWithHeaders(
 /** Returns a response whose headers can be changed, and which has every pending header. */
 export function withPendingHeaders(exchange: Exchange, original: Response): Response {
   if (original.status === 101) return original; // A WebSocket upgrade cannot be copied.
-  // Another response may be immutable, or a constant that other requests return too.
-  const response = original === exchange.ownResponse ? original : copyOf(exchange, original);
+  const response = ownCopy(exchange, original);
   exchange.headers?.forEach((header, name) => {
     if (header.appliedTo !== response) apply(response.headers, name, header);
     header.appliedTo = response;
@@ -93,23 +93,4 @@ function apply(headers: Headers, name: string, { mode, values }: PendingHeader):
   for (const value of values) {
     if (mode !== "append" || !present.includes(`, ${value}, `)) headers.append(name, value);
   }
-}
-
-export function copyOf(
-  exchange: Exchange,
-  response: Response,
-  body?: ReadableStream<Uint8Array> | null,
-): Response {
-  const { status, statusText } = response;
-  const headers = new Headers(response.headers);
-  // `fetch` decodes a body, but keeps the headers that describe the encoded one.
-  if (response.url !== "" && headers.has("content-encoding")) {
-    headers.delete("content-encoding");
-    headers.delete("content-length");
-  }
-  return exchange.createResponse(body === undefined ? response.body : body, {
-    status,
-    statusText,
-    headers,
-  });
 }

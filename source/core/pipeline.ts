@@ -4,7 +4,7 @@ import { type Bytes, checkSize, readBody, unreadable } from "./body.ts";
 import { Context } from "./context.ts";
 import { isClientError, RavenError, toError } from "./errors.ts";
 import type { Exchange } from "./exchange.ts";
-import { copyOf, forgetBodyHeaders, setHeader, withPendingHeaders } from "./headers.ts";
+import { forgetBodyHeaders, setHeader, withPendingHeaders } from "./headers.ts";
 import {
   firstAnswer,
   type Hook,
@@ -15,7 +15,8 @@ import {
 } from "./hooks.ts";
 import { findParser } from "./parsers.ts";
 import type { Route } from "./registry.ts";
-import { streamInScope, toResponse, withoutBody } from "./reply.ts";
+import { toResponse } from "./reply.ts";
+import { keepInScope, withoutBody } from "./stream.ts";
 import { limitPairs, splitUrl } from "./url.ts";
 
 type Outcome = MaybePromise<Response>;
@@ -56,13 +57,13 @@ function dispatch(exchange: Exchange, earlyAnswer: Response | undefined): Outcom
   limitPairs(search, (match?.data ?? app.root.settings).limits.queryParams, "query parameters");
   if (!match) return refuse(exchange, search);
 
-  exchange.context = new Context(request, match.params, search);
+  exchange.context = new Context(exchange, match.params, search);
   if (method === "GET" || method === "HEAD") return guard(exchange, match.data);
   return parseBody(exchange, match.data, exchange.context);
 }
 
 function refuse(exchange: Exchange, search: string): Outcome {
-  const { app, request, method, path } = exchange;
+  const { app, method, path } = exchange;
   const allowed = app.router.methodsFor(path);
   if (allowed.length > 0) {
     setHeader("allow", [...new Set([...allowed, "OPTIONS"])].sort().join(", "));
@@ -71,7 +72,7 @@ function refuse(exchange: Exchange, search: string): Outcome {
   }
   exchange.status = 404;
   if (!app.notFound) return reply(exchange, { message: "Not Found" });
-  exchange.context = new Context(request, {}, search);
+  exchange.context = new Context(exchange, {}, search);
   return proceed(exchange, app.notFound(), reply);
 }
 
@@ -129,8 +130,7 @@ function seal(exchange: Exchange, unsealed: Response): Response {
   const response = exchange.headers ? withPendingHeaders(exchange, unsealed) : unsealed;
   // A server drops the body itself, after it has worked out the Content-Length.
   if (exchange.method === "HEAD" && !exchange.fromSocket) return withoutBody(exchange, response);
-  if (response === exchange.ownResponse || !response.body) return response;
-  return copyOf(exchange, response, streamInScope(exchange, response.body));
+  return keepInScope(exchange, response);
 }
 
 function recover(exchange: Exchange, thrown: unknown): Outcome {

@@ -1,0 +1,102 @@
+// A server reads a body after the request's scope has ended. These functions carry the scope along.
+import type { Bytes } from "./body.ts";
+import type { Exchange } from "./exchange.ts";
+import { scopes } from "./state.ts";
+
+type Stream = ReadableStream<unknown> | AsyncIterable<unknown>;
+
+interface Chunks {
+  next(): Promise<{ done?: boolean | undefined; value?: unknown }>;
+  return?(reason: unknown): Promise<unknown>;
+}
+
+export function isStream(value: object): value is Stream {
+  return Symbol.asyncIterator in value;
+}
+
+/** Reads `source` only as fast as the client does, and each time inside the request's scope. */
+export function streamInScope(exchange: Exchange, source: Stream): ReadableStream<Bytes> {
+  const chunks = iterate(source);
+  let cancelled = false;
+  return new ReadableStream<Bytes>(
+    {
+      async pull(controller) {
+        const { done, value } = await scopes.run(exchange, () => chunks.next());
+        if (cancelled) return;
+        if (done) controller.close();
+        else controller.enqueue(toChunk(value));
+      },
+      async cancel(reason) {
+        cancelled = true;
+        await scopes.run(exchange, () => chunks.return?.(reason));
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/** A reader can cancel a stream that is waiting for data. The stream's own iterator cannot. */
+function iterate(source: Stream): Chunks {
+  if (!("getReader" in source)) return source[Symbol.asyncIterator]();
+  const reader = source.getReader();
+  return { next: () => reader.read(), return: (reason) => reader.cancel(reason) };
+}
+
+function toChunk(value: unknown): Bytes {
+  if (typeof value === "string") return new TextEncoder().encode(value);
+  if (ArrayBuffer.isView(value)) return toBytes(value);
+  if (value instanceof ArrayBuffer) return new Uint8Array(value);
+  throw new TypeError(`A streamed body must yield strings or bytes, not ${typeof value}.`);
+}
+
+export function toBytes(view: ArrayBufferView): Bytes {
+  const { buffer, byteOffset, byteLength } = view;
+  if (buffer instanceof ArrayBuffer) return new Uint8Array(buffer, byteOffset, byteLength);
+  return new Uint8Array(buffer, byteOffset, byteLength).slice();
+}
+
+export function discard(body: unknown): void {
+  if (body instanceof ReadableStream) body.cancel().catch(() => {});
+}
+
+const ON_BUN = "Bun" in globalThis;
+
+/** Does for a Response that the app's code made what `streamInScope` does for a stream. */
+export function keepInScope(exchange: Exchange, response: Response): Response {
+  if (response === exchange.ownResponse) return response;
+  // What `fetch` returned reads no state, but its headers need mending.
+  if (response.url !== "") return copy(exchange, response, response.body);
+  if (ON_BUN) {
+    // Bun's streams keep their scope, but a generator keeps it only once it has been cloned.
+    discard(response.clone().body);
+    return response;
+  }
+  // No API tells a string from a stream, but this is the type that Fetch gives to a string.
+  if (response.headers.get("content-type") === "text/plain;charset=UTF-8") return response;
+  return response.body
+    ? copy(exchange, response, streamInScope(exchange, response.body))
+    : response;
+}
+
+/** A Response from elsewhere may be immutable, or a constant that other requests return too. */
+export function ownCopy(exchange: Exchange, original: Response): Response {
+  const response = keepInScope(exchange, original);
+  return response === exchange.ownResponse ? response : copy(exchange, response, response.body);
+}
+
+export function withoutBody(exchange: Exchange, response: Response): Response {
+  const bare = copy(exchange, response, null);
+  discard(response.body);
+  return bare;
+}
+
+function copy(exchange: Exchange, response: Response, body: Response["body"]): Response {
+  const { status, statusText } = response;
+  const headers = new Headers(response.headers);
+  // `fetch` decodes a body, but keeps the headers that describe the encoded one.
+  if (response.url !== "" && headers.has("content-encoding")) {
+    headers.delete("content-encoding");
+    headers.delete("content-length");
+  }
+  return exchange.createResponse(body, { status, statusText, headers });
+}

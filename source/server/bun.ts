@@ -1,0 +1,22 @@
+import type { Raven } from "#raven/core";
+import type { Address, Listener } from "./listener.ts";
+
+// Declared here, so that this file compiles without Bun's types.
+declare const Bun: {
+  serve(options: object): { port: number; stop(closeConnections?: boolean): Promise<void> };
+};
+
+export function listenOnBun(app: Raven, { port, hostname }: Address): Listener {
+  const server = Bun.serve({
+    port,
+    ...(hostname && { hostname }),
+    fetch: app.fetch,
+    // By default Bun cuts a quiet stream after 10 s, and has a body limit that ignores the app's.
+    idleTimeout: 0,
+    maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+    // By default Bun shows stack traces to clients unless NODE_ENV is "production".
+    development: false,
+    reusePort: false,
+  });
+  return { port: server.port, drain: () => server.stop(), cut: () => void server.stop(true) };
+}

@@ -1,0 +1,126 @@
+import type { Connection, Raven } from "#raven/core";
+import type { Address, Listener } from "./listener.ts";
+
+interface Info {
+  readonly remoteAddr: { readonly hostname: string };
+}
+
+// Declared here, so that this file compiles without Deno's types.
+declare const Deno: {
+  serve(
+    options: object,
+    handler: (request: Request, info: Info) => Response | Promise<Response>,
+  ): { addr: { port: number }; shutdown(): Promise<void> };
+};
+
+export function listenOnDeno(app: Raven, { port, hostname }: Address): Listener {
+  // Deno cannot force a server closed once it is draining, so each open call is ended by hand.
+  const open = new Set<Call>();
+  const server = Deno.serve(
+    { port, ...(hostname && { hostname }), onListen() {} },
+    (request, info) => new Call(request, info, open).answer(app),
+  );
+  return {
+    port: server.addr.port,
+    drain: () => server.shutdown(),
+    cut: () => {
+      for (const call of open) call.cut();
+    },
+  };
+}
+
+/** Reading `body` to find out would turn a string into a stream, and lose its length. */
+class NoticingResponse extends Response {
+  readonly isStream: boolean;
+
+  constructor(...[body, init]: ConstructorParameters<typeof Response>) {
+    super(body, init);
+    this.isStream = body instanceof ReadableStream;
+  }
+}
+
+class Call implements Connection {
+  readonly Response = NoticingResponse;
+  readonly fromSocket = true;
+  readonly #request: Request;
+  readonly #info: Info;
+  readonly #open: Set<Call>;
+  #aborter: AbortController | undefined;
+  #answered = false;
+  #abandoned = false;
+  #end: (() => void) | undefined;
+
+  constructor(request: Request, info: Info, open: Set<Call>) {
+    this.#request = request;
+    this.#info = info;
+    this.#open = open;
+    Object.defineProperty(request, "signal", { get: () => this.#signal() });
+  }
+
+  get remoteAddress(): string {
+    return this.#info.remoteAddr.hostname;
+  }
+
+  answer(app: Raven): Response | Promise<Response> {
+    const outcome = app.fetch(this.#request, this);
+    if (!(outcome instanceof Promise)) return this.#deliver(outcome);
+    this.#open.add(this);
+    return new Promise<Response>((resolve, reject) => {
+      this.#end = () => resolve(new Response(null, { status: 503 }));
+      outcome.then(resolve, reject);
+    }).then((response) => this.#deliver(response));
+  }
+
+  cut(): void {
+    this.#abandon();
+    this.#end?.();
+  }
+
+  /** Deno aborts its own signal after a successful reply too. This one means the client left. */
+  #signal(): AbortSignal {
+    if (this.#aborter) return this.#aborter.signal;
+    this.#aborter = new AbortController();
+    if (this.#abandoned) this.#abandon();
+    else if (!this.#answered) {
+      const own: AbortSignal = Reflect.get(Request.prototype, "signal", this.#request);
+      if (own.aborted) this.#abandon();
+      own.addEventListener("abort", () => this.#answered || this.#abandon());
+    }
+    return this.#aborter.signal;
+  }
+
+  #abandon(): void {
+    this.#abandoned = true;
+    this.#aborter?.abort();
+  }
+
+  #deliver(response: Response): Response {
+    this.#answered = true;
+    const body = response instanceof NoticingResponse && response.isStream && response.body;
+    if (body) return new Response(this.#watch(body), response);
+    if (this.#end) this.#open.delete(this);
+    return response;
+  }
+
+  /** Once a stream has begun, its being cancelled is the only sign that the client left. */
+  #watch(body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+    const reader = body.getReader();
+    const forget = (): boolean => this.#open.delete(this);
+    this.#open.add(this);
+    reader.closed.then(forget, forget);
+    this.#end = () => void reader.cancel().catch(() => {});
+    return new ReadableStream<Uint8Array>(
+      {
+        pull: async (controller) => {
+          const { done, value } = await reader.read();
+          if (!done) controller.enqueue(value);
+          // An error, so that the client does not take a stream that was cut for a whole one.
+          else if (this.#abandoned) controller.error(new Error("The response was cut short"));
+          else controller.close();
+        },
+        cancel: () => this.cut(),
+      },
+      { highWaterMark: 0 },
+    );
+  }
+}

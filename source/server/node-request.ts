@@ -1,0 +1,141 @@
+import { Buffer } from "node:buffer";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { type StandIn, standInFor } from "./stand-in.ts";
+
+class NodeHeaders implements StandIn<Headers> {
+  readonly #incoming: IncomingMessage;
+  #real: Headers | undefined;
+
+  constructor(incoming: IncomingMessage) {
+    this.#incoming = incoming;
+  }
+
+  get(name: string): string | null {
+    if (this.#real) return this.#real.get(name);
+    const value = this.#incoming.headers[name.toLowerCase()];
+    if (typeof value === "string") return value;
+    return Array.isArray(value) ? value.join(", ") : null;
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== null;
+  }
+
+  real(): Headers {
+    this.#real ??= new Headers(
+      Object.keys(this.#incoming.headers).map((name): [string, string] => [
+        name,
+        this.get(name) ?? "",
+      ]),
+    );
+    return this.#real;
+  }
+
+  /** A Request copies its headers. From then on, a change must go to that copy. */
+  follow(headers: Headers): void {
+    this.#real = headers;
+  }
+}
+
+export class NodeRequest implements StandIn<Request> {
+  readonly #incoming: IncomingMessage;
+  readonly #outgoing: ServerResponse;
+  readonly #url: string;
+  #headers: NodeHeaders | undefined;
+  #signal: AbortSignal | undefined;
+  #bodyUsed = false;
+  #real: Request | undefined;
+
+  constructor(url: string, incoming: IncomingMessage, outgoing: ServerResponse) {
+    this.#url = url;
+    this.#incoming = incoming;
+    this.#outgoing = outgoing;
+  }
+
+  get url(): string {
+    return this.#url;
+  }
+
+  get method(): string {
+    return this.#incoming.method ?? "GET";
+  }
+
+  get headers(): NodeHeaders {
+    this.#headers ??= new NodeHeaders(this.#incoming);
+    return this.#headers;
+  }
+
+  get signal(): AbortSignal {
+    if (this.#signal) return this.#signal;
+    const aborter = new AbortController();
+    const outgoing = this.#outgoing;
+    const abortIfLeft = (): void => {
+      if (!outgoing.writableEnded) aborter.abort();
+    };
+    if (outgoing.destroyed) abortIfLeft();
+    else outgoing.once("close", abortIfLeft);
+    this.#signal = aborter.signal;
+    return this.#signal;
+  }
+
+  get bodyUsed(): boolean {
+    return this.#real?.bodyUsed ?? this.#bodyUsed;
+  }
+
+  bytes(): Promise<Uint8Array> {
+    if (this.#real || this.#bodyUsed) return this.real().bytes();
+    this.#bodyUsed = true;
+    const incoming = this.#incoming;
+    return new Promise((resolve, reject) => {
+      if (incoming.destroyed) return reject(cutShort());
+      const chunks: Buffer[] = [];
+      incoming.on("data", (chunk: Buffer) => chunks.push(chunk));
+      incoming.on("end", () => resolve(join(chunks)));
+      incoming.on("error", reject);
+    });
+  }
+
+  real(): Request {
+    if (this.#real) return this.#real;
+    const { method, headers, signal } = this;
+    const hasBody = method !== "GET" && method !== "HEAD";
+    const body = !hasBody ? null : this.#bodyUsed ? "" : streamOf(this.#incoming, this.#outgoing);
+    const init = { method, headers: headers.real(), signal, body, duplex: "half" } as const;
+    this.#real = new Request(this.#url, init);
+    headers.follow(this.#real.headers);
+    if (this.#bodyUsed) void this.#real.text(); // So that the real one counts as read too.
+    return this.#real;
+  }
+}
+
+standInFor(Headers, NodeHeaders);
+standInFor(Request, NodeRequest);
+
+/** Not `Buffer.concat`, whose result shares a pool of memory with other requests. */
+function join(chunks: Buffer[]): Uint8Array {
+  const [first] = chunks;
+  if (first && chunks.length === 1 && first.length === first.buffer.byteLength) {
+    return new Uint8Array(first.buffer);
+  }
+  return new Uint8Array(Buffer.concat(chunks));
+}
+
+/** Not `Readable.toWeb`: cancelling that closes the socket, with the answer still unsent. */
+function streamOf(incoming: IncomingMessage, outgoing: ServerResponse): ReadableStream<Uint8Array> {
+  const chunks: AsyncIterator<Buffer> = incoming.iterator({ destroyOnReturn: false });
+  return new ReadableStream<Uint8Array>(
+    {
+      async pull(controller) {
+        if (outgoing.writableFinished) throw cutShort();
+        const { done, value } = await chunks.next();
+        if (done) controller.close();
+        else controller.enqueue(new Uint8Array(value.buffer, value.byteOffset, value.length));
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+function cutShort(): Error {
+  return new Error("The request ended before its body was read");
+}

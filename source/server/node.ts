@@ -1,0 +1,94 @@
+import { once } from "node:events";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Connection, Raven } from "#raven/core";
+import type { Address, Listener } from "./listener.ts";
+import { NodeRequest } from "./node-request.ts";
+import { fail, NodeResponse, send } from "./node-response.ts";
+
+/** Longer than the 60 s for which load balancers commonly reuse a connection. */
+const KEEP_ALIVE_MILLISECONDS = 72_000;
+const LINGER_MILLISECONDS = 5000;
+
+export async function listenOnNode(app: Raven, { port, hostname }: Address): Promise<Listener> {
+  const { createServer } = await import("node:http"); // Here, so that Bun and Deno never load it.
+  const options = { keepAliveTimeout: KEEP_ALIVE_MILLISECONDS, joinDuplicateHeaders: true };
+
+  const server = createServer(options, (incoming, outgoing) => {
+    const url = urlOf(incoming);
+    if (!url) return void outgoing.writeHead(400, { connection: "close" }).end();
+    const request = new NodeRequest(url, incoming, outgoing);
+    // The stand-ins have every member of the real classes, which their types cannot show.
+    const outcome = app.fetch(request as unknown as Request, new NodeConnection(incoming, request));
+    if (!(outcome instanceof Promise)) return answer(outgoing, outcome);
+    outcome.then(
+      (response) => answer(outgoing, response),
+      (error) => fail(outgoing, error),
+    );
+  });
+
+  function answer(outgoing: ServerResponse, response: Response): void {
+    const { method, complete } = outgoing.req;
+    if (!server.listening) outgoing.shouldKeepAlive = false;
+    if (!complete && method !== "GET") outgoing.once("finish", () => discardRest(outgoing.req));
+    send(outgoing, response);
+  }
+
+  await once(server.listen({ port, host: hostname }), "listening");
+  const address = server.address();
+  return {
+    port: address && typeof address === "object" ? address.port : port,
+    async drain() {
+      // `close` ends the connections that are idle now, but not those that fall idle later.
+      const sweep = setInterval(() => server.closeIdleConnections(), 20).unref();
+      await new Promise((resolve) => server.close(resolve));
+      clearInterval(sweep);
+    },
+    cut: () => server.closeAllConnections(),
+  };
+}
+
+class NodeConnection implements Connection {
+  readonly Response = NodeResponse as unknown as typeof Response;
+  readonly fromSocket = true;
+  readonly #incoming: IncomingMessage;
+  readonly #request: NodeRequest;
+
+  constructor(incoming: IncomingMessage, request: NodeRequest) {
+    this.#incoming = incoming;
+    this.#request = request;
+  }
+
+  get remoteAddress(): string | undefined {
+    return this.#incoming.socket.remoteAddress;
+  }
+
+  realRequest(): Request {
+    return this.#request.real();
+  }
+}
+
+// Anything more in a Host header, such as a slash, could change the path that the app sees.
+const HOST = /^([\w.~-]+|\[[\da-f:.]+\])(:\d*)?$/i;
+const NOT_ASCII = /[\x80-\xff]/g;
+let lastHost = "localhost";
+
+function urlOf({ url = "/", headers }: IncomingMessage): string | undefined {
+  // Node reads a URL as Latin-1, where a client that did not escape it meant UTF-8.
+  const target = url.replace(NOT_ASCII, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
+  if (!target.startsWith("/")) {
+    return /^https?:/i.test(target) && URL.canParse(target) ? new URL(target).href : undefined;
+  }
+  const host = headers.host || "localhost";
+  if (host !== lastHost && !(HOST.test(host) && URL.canParse(`http://${host}`))) return undefined;
+  lastHost = host;
+  return `http://${host}${target}`;
+}
+
+/** Closing at once could reset the connection before the client has read its answer. */
+function discardRest(incoming: IncomingMessage): void {
+  incoming.removeAllListeners("readable").resume();
+  if (incoming.complete) return;
+  const { socket } = incoming;
+  const timer = setTimeout(() => socket.destroy(), LINGER_MILLISECONDS).unref();
+  incoming.once("end", () => clearTimeout(timer));
+}
