@@ -2,10 +2,10 @@
 import type { Formatter } from "../formatters/index.ts";
 import { diffLines } from "./diff.ts";
 import { mergeVersions, type Versions } from "./merge.ts";
-import { countConflicts, type Merge, render } from "./regions.ts";
+import { countConflicts, type Merge } from "./regions.ts";
 import { joinLines, sameLines, splitLines } from "./text.ts";
 
-type Style = (lines: string[]) => Promise<string[]>;
+export type Style = (lines: string[]) => Promise<string[]>;
 
 const asWritten: Style = async (lines) => lines;
 
@@ -65,34 +65,19 @@ export async function mergeFormatted(
   const { path, base, local, upstream } = versions;
   const { clean, nearest } = await chooseStyle(formatter, path, base, local);
   const styled = { ...versions, base: nearest.lines, upstream: await nearest.style(upstream) };
-  const merge = await mergeVersions(styled);
+  let merge = await mergeVersions(styled);
 
-  const [tidy = asWritten] = stylesOf(formatter, path);
-  const rescued = countConflicts(merge) > 0 && (await mergeAllFormatted(tidy, versions));
-  const { lines, conflicts } = rescued ? { lines: rescued, conflicts: 0 } : finish(merge);
+  if (countConflicts(merge) > 0 && base.length > 0) {
+    const { mergeAllFormatted, mergeSorted, mergeUnwrapped } = await import("./second-tries.ts");
+    const [tidy = asWritten] = stylesOf(formatter, path);
+    if (!clean) {
+      merge = (await mergeAllFormatted(tidy, versions)) ?? merge;
+    } else {
+      merge = await mergeSorted(clean, merge);
+      const wasRewrapped = countConflicts(merge) > 0 && !sameLines(nearest.lines, base);
+      if (wasRewrapped) merge = (await mergeUnwrapped(versions)) ?? merge;
+    }
+  }
+  const { lines, conflicts } = finish(merge);
   return { lines: clean && conflicts === 0 ? await clean(lines) : lines, conflicts };
-}
-
-/**
- * A copy that isn't formatter-clean can differ in ways that only the formatter knows to be nothing.
- * So this merges with all three formatted, then carries just that change over to the user's lines.
- */
-async function mergeAllFormatted(style: Style, { path, base, local, upstream }: Versions) {
-  const tidyLocal = await style(local);
-  if (sameLines(tidyLocal, local)) return undefined;
-  const [tidyBase, tidyUpstream] = await Promise.all([style(base), style(upstream)]);
-  const merge = await mergeVersions({
-    path,
-    base: tidyBase,
-    local: tidyLocal,
-    upstream: tidyUpstream,
-  });
-  if (countConflicts(merge) > 0) return undefined;
-
-  const merged = render(merge, "ours").lines;
-  const carried = await mergeVersions({ path, base: tidyLocal, local, upstream: merged });
-  const { lines } = render(carried, "theirs");
-  const [wanted, got] = await Promise.all([style(merged), style(lines)]);
-  const { sameMeaning } = await import("./reformatted.ts");
-  return sameMeaning(path, wanted, got) ? lines : merged;
 }

@@ -1,6 +1,7 @@
 // Without a formatter, upstream's lines can still be given the habits of the user's copy.
 import { diffLines } from "./diff.ts";
 import { type Lexed, type Lexer, lex } from "./lex.ts";
+import type { Region } from "./regions.ts";
 import { addSemicolons } from "./semicolons.ts";
 import { skeleton } from "./skeleton.ts";
 
@@ -96,7 +97,7 @@ function findTwins(base: string[], local: string[]): [number, string][] {
   return twins;
 }
 
-export const indentOf = (line = ""): string => line.slice(0, line.length - line.trimStart().length);
+const indentOf = (line = ""): string => line.slice(0, line.length - line.trimStart().length);
 
 /** The commonest step in from one line to the next. */
 function indentUnit(lines: string[]): string {
@@ -110,4 +111,26 @@ function reindent(from: string, to: string): Habit {
   return eachLine((line) =>
     line.replace(leading, (found) => to.repeat(found.length / from.length)),
   );
+}
+
+/** Where the user moved a block in or out, upstream's new lines in it move as far. */
+export function followIndentation(regions: Region[], base: Lexed, ours: Lexed): Habit {
+  return (theirs) => {
+    const lines = [...theirs.lines];
+    for (const region of regions) {
+      const skip = base.lines[region.base[0]] === "" ? 1 : 0;
+      const [x, y] = [region.base[0] + skip, region.ours[0] + skip];
+      if (region.take !== "theirs" || base.tokens[x]?.[0] !== ours.tokens[y]?.[0]) continue;
+      const [from, to] = [indentOf(base.lines[x]), indentOf(ours.lines[y])];
+      const isDeeper = to.startsWith(from);
+      if (!isDeeper && !from.startsWith(to)) continue;
+      for (let at = region.theirs[0]; at < region.theirs[1]; at++) {
+        const line = lines[at];
+        if (line && isDeeper) lines[at] = to.slice(from.length) + line;
+        else if (line?.startsWith(from.slice(to.length)))
+          lines[at] = line.slice(from.length - to.length);
+      }
+    }
+    return lines;
+  };
 }

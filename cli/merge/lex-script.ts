@@ -2,7 +2,8 @@
 // quotes, semicolons, trailing commas, line breaks, and parentheses that only wrap a value.
 // Anything not known to be such a choice stays, and so counts as an edit.
 import jsTokens from "js-tokens";
-import { addTerminators, endsValue, type Token } from "./statements.ts";
+import { dropOptionalPunctuation } from "./punctuation.ts";
+import { addTerminators, type Token } from "./statements.ts";
 
 /** Each line's tokens, or undefined if the text is not what its name says. */
 export function lexScript(lines: string[], jsx: boolean): string[][] | undefined {
@@ -108,48 +109,4 @@ function stringKey(literal: string): string {
 /** Formatters remove empty lines at either end of a file or a block. */
 function isPadding(before: Token | undefined, after: Token | undefined): boolean {
   return !before || !after || /^[{([]$/.test(before.key) || /^[})\]]$/.test(after.key);
-}
-
-const BEFORE_VALUE = new Set(["return", "throw", "=", "=>"]);
-const AFTER_VALUE = new Set([";", ",", ")", "]", "}"]);
-const BEFORE_MEMBER = new Set(["{", ",", ";"]);
-
-/** Empties the key of each token that a formatter may add or remove. */
-function dropOptionalPunctuation(code: Token[]): void {
-  const keys = code.map((token) => token.key);
-  const keyAt = (at: number): string => keys[at] ?? "";
-  const open: { at: number; isList: boolean }[] = [];
-
-  for (const [at, token] of code.entries()) {
-    const [key, before, after] = [keyAt(at), keyAt(at - 1), keyAt(at + 1)];
-    if (key === "(" || key === "[" || key === "{") {
-      open.push({ at, isList: false });
-    } else if (key === ")" || key === "]" || key === "}") {
-      const pair = open.pop();
-      const opener = pair && code[pair.at];
-      if (key !== ")" || !opener || pair.isList || at === pair.at + 1) continue;
-      const [lead, first] = [keyAt(pair.at - 1), keyAt(pair.at + 1)];
-      const isLoneParameter =
-        after === "=>" &&
-        code[pair.at + 1]?.kind === "word" &&
-        at - pair.at <= (before === "," ? 3 : 2);
-      const wrapsValue =
-        BEFORE_VALUE.has(lead) && AFTER_VALUE.has(after) && !keyAt(pair.at - 2).endsWith(".");
-      if (isLoneParameter || (wrapsValue && !(lead === "=>" && first === "{"))) {
-        opener.key = "";
-        token.key = "";
-      }
-    } else if (key === ",") {
-      const isTrailing = after === ")" || after === "]" || after === ">";
-      const inner = open.at(-1);
-      if (isTrailing && before !== "," && before !== "[") token.key = "";
-      else if (inner) inner.isList = true;
-    } else if (key === "|" || key === "&") {
-      // A union that is broken over lines gains a leading bar.
-      if (/^([=:(<,[?]|=>|extends|as|satisfies)$/.test(before) && !endsValue(code, at - 1))
-        token.key = "";
-    } else if (BEFORE_MEMBER.has(before) && (after === ":" || after + keyAt(at + 2) === "?:")) {
-      token.key = key.replace(/^'"([a-z_$][\w$]*)"$/i, "$1");
-    }
-  }
 }

@@ -23,7 +23,7 @@ export async function mergeVersions(versions: Versions): Promise<Merge> {
   const regions = body.regions.map((region): Region => {
     return { ...region, ours: [region.ours[0] + header, region.ours[1] + header] };
   });
-  return { ours: local, theirs: body.theirs, regions };
+  return { ...body, ours: local, regions };
 }
 
 async function mergeBody({ path, base, local, upstream }: Versions): Promise<Merge> {
@@ -31,5 +31,5 @@ async function mergeBody({ path, base, local, upstream }: Versions): Promise<Mer
   const plain = mergeLines(base, local, upstream, edits);
   if (countConflicts(plain) === 0 && !looksReformatted(base, local, edits)) return plain;
   const { mergeReformatted } = await import("./reformatted.ts");
-  return mergeReformatted(path, base, plain);
+  return mergeReformatted(path, plain);
 }

@@ -1,6 +1,6 @@
 // Comparing and merging where the user's copy may be laid out differently from the base.
 import { align } from "./align.ts";
-import { imitate, learnHabits } from "./imitate.ts";
+import { followIndentation, imitate, learnHabits } from "./imitate.ts";
 import { type Lexed, type Lexer, lex, lexerFor, meaning } from "./lex.ts";
 import { BLANK } from "./lex-script.ts";
 import { countConflicts, findRegions, type Merge, type Region } from "./regions.ts";
@@ -27,10 +27,10 @@ export function withoutEdits(path: string, baseLines: string[], localLines: stri
 }
 
 /** Improves on `plain`, the line merge of the same texts, by letting formatting give way to edits. */
-export function mergeReformatted(path: string, baseLines: string[], plain: Merge): Merge {
+export function mergeReformatted(path: string, plain: Merge): Merge {
   const lexer = lexerFor(path);
   const ours = lex(plain.ours, lexer);
-  let [base, theirs] = [lex(baseLines, lexer), lex(plain.theirs, lexer)];
+  let [base, theirs] = [lex(plain.base, lexer), lex(plain.theirs, lexer)];
   const habits = learnHabits(base, ours.lines, lexer);
 
   const isPlainEnough = habits.length === 0 && countConflicts(plain) === 0;
@@ -46,9 +46,10 @@ export function mergeReformatted(path: string, baseLines: string[], plain: Merge
     if (meaning(ours, ...region.ours) === meaning(theirs, ...region.theirs)) region.take = "ours";
   }
   if (hasFormatting) {
+    theirs = imitate(theirs, [followIndentation(regions, base, ours)], lexer);
     for (const region of findBadSeams(regions, ours, theirs, lexer)) region.take = "conflict";
   }
-  return { ours: ours.lines, theirs: theirs.lines, regions };
+  return { base: base.lines, ours: ours.lines, theirs: theirs.lines, regions };
 }
 
 /**

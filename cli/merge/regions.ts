@@ -12,8 +12,9 @@ export interface Change extends Hunk {
 
 export type Range = [start: number, end: number];
 
-/** Lines of the user's text, and what upstream has in their place. */
+/** Lines of the base, and what each side has in their place. */
 export interface Region {
+  base: Range;
   ours: Range;
   theirs: Range;
   take: Side | "conflict";
@@ -35,12 +36,14 @@ export function findRegions(ours: Change[], theirs: Change[]): Region[] {
     const { aStart, aEnd, bEnd, cosmetic } = change;
     const touches = !cosmetic && editedTo[side === "ours" ? "theirs" : "ours"] === aStart;
     if (!region || (aStart >= end && !touches)) {
-      region = { ours: [aStart + growth.ours, 0], theirs: [aStart + growth.theirs, 0], take: side };
+      const from = (offset: number): Range => [aStart + offset, aStart + offset];
+      region = { base: from(0), ours: from(growth.ours), theirs: from(growth.theirs), take: side };
       regions.push(region);
       editedTo = { ours: -1, theirs: -1 };
     }
     end = Math.max(end, aEnd);
     growth[side] = bEnd - aEnd;
+    region.base[1] = end;
     region.ours[1] = end + growth.ours;
     region.theirs[1] = end + growth.theirs;
     if (!cosmetic) editedTo[side] = aEnd;
@@ -50,8 +53,9 @@ export function findRegions(ours: Change[], theirs: Change[]): Region[] {
   return regions;
 }
 
-/** Both sides' lines, and the regions in which they differ. Between regions, ours stand. */
+/** The three texts, and the regions in which they differ. Between regions, ours stand. */
 export interface Merge {
+  base: string[];
   ours: string[];
   theirs: string[];
   regions: Region[];
@@ -64,7 +68,7 @@ export function mergeLines(base: string[], ours: string[], theirs: string[], edi
     if (region.take !== "conflict") continue;
     if (sameLines(ours.slice(...region.ours), theirs.slice(...region.theirs))) region.take = "ours";
   }
-  return { ours, theirs, regions };
+  return { base, ours, theirs, regions };
 }
 
 export function countConflicts({ regions }: Merge): number {

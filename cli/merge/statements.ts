@@ -21,7 +21,7 @@ const PREFIXES = words(
   "as await case class const delete do else enum export extends function implements import in instanceof keyof let new of satisfies typeof var",
 );
 /** Each of these carries on from the line before. */
-const INFIXES = words("as catch extends finally implements in instanceof satisfies");
+const INFIXES = words("as extends implements in instanceof satisfies");
 
 /** Whether an expression or a type can end with the token at `at`. */
 export function endsValue(code: Token[], at: number): boolean {
@@ -47,7 +47,7 @@ export function addTerminators(code: Token[]): Token[] {
   function terminate(): void {
     const last = result.at(-1);
     if (!last || last.key === ";" || last.key === "{") return;
-    last.terminator = { kind: "mark", key: ";", line: last.line, spaced: false };
+    last.terminator = { ...last, kind: "mark", key: ";" };
     result.push(last.terminator);
   }
 
@@ -79,7 +79,9 @@ function breaksAfter(code: Token[], at: number, next: Token): boolean {
   const key = code[at]?.key ?? "";
   if (RESTRICTED.has(key) && !code[at - 1]?.key.endsWith(".")) return true;
   if (!endsValue(code, at)) return false;
-  if (next.key === "else") return key !== "}";
+  if (/^(else|catch|finally)$/.test(next.key)) return key !== "}";
+  // An index signature or a computed member: `[key: string]: T`, `[key]: T`.
+  if (next.key === "[") return code[at + (code[at + 3]?.key === "]" ? 4 : 3)]?.key === ":";
   // A member may be named like an operator: `in: string`.
   if (next.kind === "word") return !INFIXES.has(next.key) || /^[:?]$/.test(code[at + 2]?.key ?? "");
   return /^(\+\+|--|'["\d@].*)$/.test(next.key);
