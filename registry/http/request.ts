@@ -1,7 +1,8 @@
 // One GET, directly or through a proxy. Node 20's own `fetch` can't use a proxy.
-import { get as getHttp, type IncomingMessage, type RequestOptions } from "node:http";
-import { get as getHttps } from "node:https";
+import { get as getHttp, type IncomingMessage } from "node:http";
+import { get as getHttps, type RequestOptions } from "node:https";
 import { unescape as percentDecode } from "node:querystring";
+import { checkServerIdentity } from "node:tls";
 import { urlToHttpOptions } from "node:url";
 import { HttpsProxyAgent } from "https-proxy-agent";
 import { systemCode } from "../errors.ts";
@@ -41,14 +42,23 @@ function route(
   headers: Record<string, string>,
   signal: AbortSignal,
 ): RequestOptions {
-  if (!proxy) return { ...urlToHttpOptions(url), headers };
-  if (url.protocol === "https:") {
-    return { ...urlToHttpOptions(url), headers, agent: new HttpsProxyAgent(proxy, { signal }) };
-  }
+  const direct = { ...urlToHttpOptions(url), headers };
+  if (!proxy) return direct;
   const login = basicAuth(proxy);
+  const proxyHeaders = login ? { "proxy-authorization": login } : {};
+  if (url.protocol === "http:") {
+    return {
+      ...urlToHttpOptions(proxy),
+      path: url.origin + url.pathname + url.search,
+      headers: { ...headers, ...proxyHeaders, host: url.host },
+    };
+  }
   return {
-    ...urlToHttpOptions(proxy),
-    path: url.origin + url.pathname + url.search,
-    headers: { ...headers, host: url.host, ...(login && { "proxy-authorization": login }) },
+    ...direct,
+    // Given a URL with a login, the agent would print it under DEBUG.
+    agent: new HttpsProxyAgent(proxy.origin, { headers: proxyHeaders, signal }),
+    // The agent alone would check the certificate of an IP address against "localhost".
+    checkServerIdentity: (_, certificate) =>
+      checkServerIdentity(direct.hostname ?? "", certificate),
   };
 }

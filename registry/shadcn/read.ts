@@ -1,5 +1,12 @@
 import { invalidRegistry } from "../errors.ts";
-import { entryOf, isVersion, type ModuleEntry, type Registry, readDetails } from "../format.ts";
+import {
+  entryOf,
+  isVersion,
+  type ModuleEntry,
+  type Registry,
+  type RegistryIndex,
+  readDetails,
+} from "../format.ts";
 import { isObject, type JsonObject, readEntries, readStrings } from "../json.ts";
 import { Budget, MAX_FILES, tooManyFiles } from "../limits.ts";
 import { splitSpec } from "../packages.ts";
@@ -26,17 +33,21 @@ type Refuse = (problem: string) => never;
  * Each is then an item of its own, at `<source>#<module>`, so that no file is tracked twice.
  */
 export function readItem(item: JsonObject, origin: ItemOrigin): Registry {
-  const { label, source, part } = origin;
+  const { label, source } = origin;
   const refuse: Refuse = (problem) => {
     throw invalidRegistry(label, problem);
   };
   refuseStyling(item, label);
-  const name = part ?? readName(item["name"], refuse);
   const meta = isObject(item["meta"]) ? item["meta"] : {};
+  const version = isVersion(meta["version"]) ? meta["version"] : "0.0.0";
   const carried = new Map(readEntries(meta["raven"], "meta.raven", refuse));
+  const part = carried.size > 0 ? origin.part : undefined;
+  const name = readName(part ?? item["name"], refuse);
   const described = carried.get(name);
-  const isCarried = isObject(described) && !moduleNameProblem(name);
-  if (part !== undefined && !isCarried) refuse(`it carries no module ${quote(part)}`);
+  const isCarried = isObject(described);
+  // A module that the item no longer carries is withdrawn, which must not fail other updates.
+  if (part !== undefined && !isCarried)
+    return registryOf({ version, modules: new Map() }, new Map());
 
   const listed = item["files"] ?? [];
   if (!Array.isArray(listed) || !listed.every(isObject))
@@ -60,10 +71,10 @@ export function readItem(item: JsonObject, origin: ItemOrigin): Registry {
     drivers: {},
     item: { needs, notes },
   };
-  const index = {
-    version: isVersion(meta["version"]) ? meta["version"] : "0.0.0",
-    modules: new Map([[name, entry]]),
-  };
+  return registryOf({ version, modules: new Map([[name, entry]]) }, files);
+}
+
+function registryOf(index: RegistryIndex, files: Map<string, Buffer>): Registry {
   return {
     ...index,
     async readFiles(module) {

@@ -1,0 +1,233 @@
+import assert from "node:assert/strict";
+import { existsSync, readdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { repository, runtimes, tool } from "../support/runtimes.ts";
+import { authored, folderOf, itemOf, MB, writeFiles } from "./fixtures.ts";
+import { contentsOf, edit, newProject, read, refuses, run, succeeds } from "./project.ts";
+import { listen, staticFiles } from "./servers.ts";
+
+async function shadcn(cwd: string, ...args: string[]): Promise<void> {
+  // Its own registry is pointed at a closed port: nothing here may need it.
+  const { code, output } = await run(process.execPath, [tool("shadcn"), ...args], cwd, {
+    REGISTRY_URL: "http://127.0.0.1:1/r",
+  });
+  assert.equal(code, 0, output);
+}
+
+const APP = `
+import { Raven } from "./raven/core/index.ts";
+import { withSchema } from "./raven/schema-validator/index.ts";
+
+const validate = (query) => (query.name ? { value: query } : { issues: [{ message: "No name" }] });
+const query = { "~standard": { version: 1, vendor: "test", validate } };
+const app = new Raven();
+app.get("/", withSchema({ query }, ({ query }) => query.name));
+const good = await app.handle(new Request("http://localhost/?name=Raven"));
+const bad = await app.handle(new Request("http://localhost/"));
+console.log(await good.text(), String(bad.status));
+`;
+
+test("the shadcn CLI installs our item with the modules it needs, and the result runs", async () => {
+  const items = folderOf();
+  await succeeds(repository, ["build", "source", "--format", "shadcn", "--out", items]);
+  assert.deepEqual(
+    readdirSync(items).sort(),
+    readdirSync(`${repository}source`)
+      .map((name) => `${name}.json`)
+      .sort(),
+  );
+
+  // With a src folder, shadcn would move a plain target into it.
+  const project = folderOf({ "package.json": { type: "module" }, "src/.keep": "", "app.ts": APP });
+  await shadcn(project, "add", join(items, "schema-validator.json"), "--yes");
+  assert.deepEqual(readdirSync(join(project, "raven")).sort(), ["core", "schema-validator"]);
+  assert.equal(read(project, "raven/core/GUIDE.md"), read(repository, "source/core/GUIDE.md"));
+  for (const [name, runtime] of Object.entries(runtimes)) {
+    const { output } = await run(runtime.command, [...runtime.run, "app.ts"], project);
+    assert.match(output, /^Raven 400$/m, name);
+  }
+});
+
+const LOGGER = "export const mine = 1;\n\nexport const both = 0;\n\nexport const theirs = 1;\n";
+
+for (const kind of ["path", "URL"]) {
+  test(`an item from shadcn build is added and updated by its ${kind}`, async (t) => {
+    const files = [{ path: "logger.ts", type: "registry:file", target: "~/src/lib/logger.ts" }];
+    const item = {
+      name: "logger",
+      type: "registry:item",
+      dependencies: ["pino@^9.0.0"],
+      docs: "Call it early.",
+      files,
+    };
+    const author = folderOf({
+      "registry.json": { name: "acme", homepage: "https://example.com", items: [item] },
+      "logger.ts": LOGGER,
+    });
+    await shadcn(author, "build");
+    const base = kind === "URL" ? (await listen(t, staticFiles(author))).url : author;
+    const project = await newProject();
+    const added = await succeeds(project, ["add", `${base}/public/r/logger.json`, "--no-install"]);
+    assert.equal(read(project, "src/lib/logger.ts"), LOGGER);
+    assert.equal(JSON.parse(read(project, "package.json")).dependencies.pino, "^9.0.0");
+    assert.match(added.output, /Call it early/);
+
+    edit(project, "src/lib/logger.ts", "mine = 1", "mine = 2");
+    edit(author, "logger.ts", "theirs = 1", "theirs = 2");
+    await shadcn(author, "build");
+    assert.match(
+      (await succeeds(project, ["diff", "logger"])).stdout,
+      /^\+export const theirs = 2;$/m,
+    );
+    await succeeds(project, ["update", "logger"]);
+    assert.equal(read(project, "src/lib/logger.ts"), LOGGER.replaceAll("= 1", "= 2"));
+  });
+}
+
+test("an item's dependencies are added as items, by URL or from beside it", async (t) => {
+  const remote = folderOf({
+    "r/b": itemOf("b", { "lib/b.ts": "b" }, { registryDependencies: ["./c.json"] }),
+    "r/c.json": itemOf("c", { "lib/c.ts": "c" }),
+  });
+  const { url } = await listen(t, staticFiles(remote));
+  const local = folderOf({
+    "a.json": itemOf(
+      "a",
+      { "lib/a.ts": "a" },
+      { registryDependencies: [`${url}/r/b`, "./d.json"] },
+    ),
+    "d.json": itemOf("d", { "lib/d.ts": "d" }),
+  });
+  const project = await newProject();
+  await succeeds(project, ["add", join(local, "a.json")]);
+  assert.deepEqual(readdirSync(join(project, "lib")).sort(), ["a.ts", "b.ts", "c.ts", "d.ts"]);
+
+  writeFiles(remote, { "r/c.json": itemOf("c", { "lib/c.ts": "c 2" }) });
+  await succeeds(project, ["update"]);
+  assert.equal(read(project, "lib/c.ts"), "c 2");
+});
+
+test("our items that carry the same module share it, and leave the project's core alone", async () => {
+  const author = folderOf({
+    ...authored("base", { "index.ts": `import "#raven/core";\n${LOGGER}` }),
+    ...authored("a", { "index.ts": 'import "#raven/base";' }),
+    ...authored("b", { "index.ts": 'import "#raven/base";' }),
+  });
+  const items = folderOf();
+  const publish = () => succeeds(author, ["build", ".", "--format", "shadcn", "--out", items]);
+  await publish();
+  const project = await newProject();
+  writeFiles(project, { "raven/core/index.ts": "// Mine now.\n" });
+  const core = contentsOf(join(project, "raven/core"));
+  await succeeds(project, ["add", join(items, "a.json"), join(items, "b.json")]);
+
+  edit(project, "raven/base/index.ts", "mine = 1", "mine = 2");
+  edit(author, "base/index.ts", "theirs = 1", "theirs = 2");
+  await publish();
+  await succeeds(project, ["update"]);
+  await succeeds(project, ["remove", "a"]);
+  assert.equal(
+    read(project, "raven/base/index.ts"),
+    `import "../core/index.ts";\n${LOGGER.replaceAll("= 1", "= 2")}`,
+  );
+  assert.deepEqual(contentsOf(join(project, "raven/core")), core);
+});
+
+test("a file that two foreign items carry is merged once, and outlives either", async () => {
+  const carrying = (shared: string) =>
+    Object.fromEntries(
+      ["a", "b"].map((name) => [
+        `${name}.json`,
+        itemOf(name, { [`lib/${name}.ts`]: name, "lib/shared.ts": shared }),
+      ]),
+    );
+  const items = folderOf(carrying(LOGGER));
+  const project = await newProject();
+  await succeeds(project, ["add", join(items, "a.json")]);
+  await succeeds(project, ["add", join(items, "b.json")]);
+  writeFiles(items, carrying(LOGGER.replace("theirs = 1", "theirs = 2")));
+  await succeeds(project, ["update"]);
+  assert.equal(read(project, "lib/shared.ts"), LOGGER.replace("theirs = 1", "theirs = 2"));
+  await succeeds(project, ["remove", "a"]);
+  assert.ok(existsSync(join(project, "lib/shared.ts")), "b still needs it");
+});
+
+const at = (target: string) => itemOf("x", { [target]: "" });
+const withFields = (fields: object) => itemOf("x", { "lib/x.ts": "" }, fields);
+const withFile = (file: object) =>
+  withFields({ files: [{ path: "x.ts", type: "registry:lib", content: "", ...file }] });
+const refused: Record<string, [object, string, RegExp]> = {
+  "a file with no target": [withFile({}), "item_unsupported", /components.json.*no target/],
+  "an alias as a target": [at("@ui/x.tsx"), "item_unsupported", /components.json.*alias/],
+  "an import that shadcn would adapt": [
+    withFile({ target: "x.ts", content: 'import "@/registry/ui/y";' }),
+    "item_unsupported",
+    /components.json/,
+  ],
+  "a dependency by bare name": [
+    withFields({ registryDependencies: ["button"] }),
+    "item_unsupported",
+    /"button".*components.json/,
+  ],
+  "a dependency that is a file URL": [
+    withFields({ registryDependencies: ["file:///x.json"] }),
+    "item_unsupported",
+    /file:/,
+  ],
+  "CSS variables": [
+    withFields({ cssVars: { light: { brand: "red" } } }),
+    "item_unsupported",
+    /CSS changes/,
+  ],
+  "CSS rules": [withFields({ css: { '@import "x"': {} } }), "item_unsupported", /CSS changes/],
+  "a theme": [withFields({ type: "registry:theme" }), "item_unsupported", /CSS changes/],
+  "a target outside": [at("~/../x.ts"), "registry_invalid", /leaves its folder/],
+  "an absolute target": [at("/x.ts"), "registry_invalid", /absolute/],
+  "package.json": [at("~/Package.json"), "registry_invalid", /project's own settings/],
+  ".npmrc": [at(".npmrc"), "registry_invalid", /project's own settings/],
+  "a dot-folder": [at("~/.github/workflows/x.yml"), "registry_invalid", /dot-folder/],
+  node_modules: [at("lib/node_modules/x/index.js"), "registry_invalid", /node_modules/],
+  "targets that differ only in case": [
+    itemOf("x", { "a.ts": "", "A.ts": "" }),
+    "registry_invalid",
+    /only in case/,
+  ],
+  "a package that is a flag": [
+    withFields({ devDependencies: ["--global"] }),
+    "registry_invalid",
+    /package's name/,
+  ],
+  "a file that was not built": [
+    withFile({ target: "x.ts", content: undefined }),
+    "registry_invalid",
+    /shadcn build/,
+  ],
+  "a file over 5 MB": [
+    itemOf("x", { "x.txt": "x".repeat(5 * MB + 1) }),
+    "registry_too_large",
+    /5 MB/,
+  ],
+};
+for (const [name, [item, code, message]] of Object.entries(refused)) {
+  test(`refuses an item with ${name}`, async () => {
+    await refuses(
+      await newProject(),
+      ["add", join(folderOf({ "x.json": item }), "x.json")],
+      code,
+      message,
+    );
+  });
+}
+
+test("refuses a target whose folder is a symlink out of the project", async () => {
+  const [project, outside] = [await newProject(), folderOf()];
+  symlinkSync(outside, join(project, "lib"));
+  await refuses(
+    project,
+    ["add", join(folderOf({ "x.json": at("lib/x.ts") }), "x.json")],
+    "unsafe_path",
+    /lib/,
+  );
+  assert.deepEqual(readdirSync(outside), []);
+});
