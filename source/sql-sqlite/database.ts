@@ -3,16 +3,20 @@ import process from "node:process";
 import { type Row, SqlError } from "#raven/sql";
 
 export interface SqliteStatement {
-  all(...values: unknown[]): Row[];
+  all(...values: unknown[]): (Row | unknown[])[];
   run(...values: unknown[]): unknown;
-  /** node:sqlite only: the part of the text that was compiled. */
+  /** Missing before Node 22.16, like `setReturnArrays`. */
+  columns?(): { name: string }[];
+
+  // node:sqlite
   readonly sourceSQL?: string;
-  /** node:sqlite only. */
   setReadBigInts?(enabled: boolean): unknown;
-  /** better-sqlite3 only: whether the statement returns rows. */
+  setReturnArrays?(enabled: boolean): unknown;
+
+  // better-sqlite3
   readonly reader?: boolean;
-  /** better-sqlite3 only. */
   safeIntegers?(enabled: boolean): unknown;
+  raw?(enabled: boolean): unknown;
 }
 
 export interface SqliteDatabase {

@@ -1,18 +1,13 @@
 import {
   type Connection,
-  exactInteger,
+  type Outcome,
   openSqlite,
-  type Row,
   type SqlDriver,
   SqlError,
   sqliteFile,
 } from "#raven/sql";
-import {
-  type BetterSqlite3,
-  findSqlite,
-  type SqliteDatabase,
-  type SqliteStatement,
-} from "./database.ts";
+import { type BetterSqlite3, findSqlite, type SqliteDatabase } from "./database.ts";
+import { prepareOne, type Read, readerOf } from "./statement.ts";
 
 export interface SqliteOptions {
   /** The class of better-sqlite3, or of a fork, to use in place of the one that would be found. */
@@ -35,73 +30,34 @@ export function sqliteDriver(url: string, options: SqliteOptions = {}): SqlDrive
 }
 
 function queryOn(database: SqliteDatabase): Connection["query"] {
-  const cache = new Map<string, { statement: SqliteStatement; isSelect: boolean }>();
-  const counts = database.prepare("SELECT total_changes() AS total, changes() AS last");
+  const cache = new Map<string, { read: Read; isSelect: boolean }>();
+  const countsText = "SELECT total_changes() AS total, changes() AS last";
+  const counts = readerOf(database.prepare(countsText), countsText);
 
   return (text, values) => {
     let cached = cache.get(text);
     if (!cached) {
       const statement = prepareOne(database, text);
-      if (!statement) {
-        if (values.length > 0)
-          throw new SqlError(
-            "ERR_SQL_INVALID_QUERY",
-            "A query with values must be exactly one statement.",
-          );
-        database.exec(text);
-        return { rows: [], affectedRows: 0 };
-      }
+      if (!statement) return runScript(database, text, values);
       if (cache.size === MAX_STATEMENTS) cache.clear();
-      cached = { statement, isSelect: /^\s*SELECT\b/i.test(text) };
+      cached = { read: readerOf(statement, text), isSelect: /^\s*SELECT\b/i.test(text) };
       cache.set(text, cached);
     }
-    if (cached.isSelect) return { rows: read(cached.statement, values), affectedRows: 0 };
+    if (cached.isSelect) return { rows: cached.read(values), affectedRows: 0 };
 
-    // changes() keeps the last write's count after other statements, so the total must have moved too.
-    const [before] = counts.all();
-    const rows = read(cached.statement, values);
-    const [after] = counts.all();
-    return {
-      rows,
-      affectedRows: after?.["total"] === before?.["total"] ? 0 : Number(after?.["last"]),
-    };
+    // changes() keeps the last write's count after other statements, so the total must move too.
+    const [before] = counts([]);
+    const rows = cached.read(values);
+    const [after] = counts([]);
+    const wrote = after?.["total"] !== before?.["total"];
+    return { rows, affectedRows: wrote ? Number(after?.["last"]) : 0 };
   };
 }
 
-/** `undefined` unless the text is exactly one statement. */
-function prepareOne(database: SqliteDatabase, text: string): SqliteStatement | undefined {
-  // Deno crashes on an empty statement.
-  if (isBlank(text)) return undefined;
-  let statement: SqliteStatement;
-  try {
-    statement = database.prepare(text);
-  } catch (error) {
-    if (error instanceof RangeError && error.message.includes("more than one")) return undefined;
-    throw error;
+function runScript(database: SqliteDatabase, text: string, values: unknown[]): Outcome {
+  if (values.length > 0) {
+    throw new SqlError("ERR_SQL_INVALID_QUERY", "A query with values must be one statement.");
   }
-  // Where better-sqlite3 throws, node:sqlite compiles the first statement and ignores the rest.
-  if (!isBlank(text.slice((statement.sourceSQL ?? text).length))) return undefined;
-  statement.setReadBigInts?.(true);
-  statement.safeIntegers?.(true);
-  return statement;
-}
-
-function isBlank(text: string): boolean {
-  return text.replace(/--[^\n]*|\/\*.*?(?:\*\/|$)|[\s;]+/gs, "") === "";
-}
-
-function read(statement: SqliteStatement, values: unknown[]): Row[] {
-  if (statement.reader === false) {
-    statement.run(...values);
-    return [];
-  }
-  return statement.all(...values).map((found) => {
-    // A copy, because node:sqlite's rows have no prototype.
-    const row = { ...found };
-    for (const column in row) {
-      const value = row[column];
-      if (typeof value === "bigint") row[column] = exactInteger(value);
-    }
-    return row;
-  });
+  database.exec(text);
+  return { rows: [], affectedRows: 0 };
 }

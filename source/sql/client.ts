@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Dialect, Pool, Row, SqlSettings } from "./driver.ts";
 import { invalidQuery, SqlError } from "./errors.ts";
+import { type Fragment, Helper } from "./fragment.ts";
 import { Query } from "./query.ts";
-import { type Fragment, Helper, Statement } from "./statement.ts";
+import { Statement } from "./statement.ts";
 import { runTransaction, type Transaction } from "./transaction.ts";
 
 export interface Sql<Native = unknown> {

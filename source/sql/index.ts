@@ -13,8 +13,8 @@ export type {
 } from "./driver.ts";
 export { exactInteger, returnedWrites } from "./driver.ts";
 export { SqlError, type SqlErrorCode } from "./errors.ts";
+export type { Helper } from "./fragment.ts";
 export { sqlPlugin } from "./plugin.ts";
 export type { Query, Rows } from "./query.ts";
 export { openSqlite } from "./sqlite.ts";
-export type { Helper } from "./statement.ts";
 export { checkConnection, serverAddress, sqliteFile } from "./url.ts";

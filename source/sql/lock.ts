@@ -10,11 +10,17 @@ export class Lock {
     this.#timeout = timeout;
   }
 
-  /** Holds the lock while `work` runs. Makes no promise when the lock is free and `work` makes none. */
-  run<T>(work: () => T | Promise<T>): T | Promise<T> {
-    if (this.#held) return this.acquire().then(() => this.#runHeld(work));
-    this.#held = true;
-    return this.#runHeld(work);
+  get held(): boolean {
+    return this.#held;
+  }
+
+  async run<T>(work: () => T | Promise<T>): Promise<T> {
+    await this.acquire();
+    try {
+      return await work();
+    } finally {
+      this.release();
+    }
   }
 
   /** A time-out turns two chains that wait for each other into an error. */
@@ -39,24 +45,12 @@ export class Lock {
   }
 
   release(): void {
-    if (this.#waiting.size === 0) {
-      this.#held = false;
-      return;
-    }
-    for (const wake of this.#waiting) {
+    const [wake] = this.#waiting;
+    if (wake) {
       this.#waiting.delete(wake);
       wake();
-      break;
-    }
-  }
-
-  #runHeld<T>(work: () => T | Promise<T>): T | Promise<T> {
-    let result: T | Promise<T> | undefined;
-    try {
-      result = work();
-      return result instanceof Promise ? result.finally(() => this.release()) : result;
-    } finally {
-      if (!(result instanceof Promise)) this.release();
+    } else {
+      this.#held = false;
     }
   }
 }

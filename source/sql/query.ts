@@ -1,5 +1,5 @@
 import type { Outcome, Row } from "./driver.ts";
-import { Fragment } from "./statement.ts";
+import { Fragment } from "./fragment.ts";
 
 /** A plain array of rows. `affectedRows` is not enumerable, so JSON and comparisons don't see it. */
 export type Rows<T = Row> = T[] & { readonly affectedRows: number };

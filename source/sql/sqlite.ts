@@ -19,7 +19,7 @@ export async function openSqlite<Native>(
   try {
     pool = share(connect(), waitTimeout);
     await pool.query("PRAGMA foreign_keys = ON", []);
-    // SQLite's own wait blocks the event loop, so it is kept short and `patiently` does the rest.
+    // SQLite's own wait blocks the event loop, so it is kept short and `retry` does the rest.
     await pool.query("PRAGMA busy_timeout = 20", []);
     // Either one reads the file, and so fails now if it is no database.
     await pool.query(file.readOnly ? "PRAGMA schema_version" : "PRAGMA journal_mode = WAL", []);
@@ -34,29 +34,38 @@ function share<Native>(connection: SqliteConnection<Native>, timeout: number): P
   const lock = new Lock(timeout);
 
   /** Tries again while another connection, perhaps another process, is writing to the file. */
-  function patiently(text: string, values: unknown[], since?: number): Outcome | Promise<Outcome> {
-    const retry = async (error: unknown): Promise<Outcome> => {
-      const start = since ?? Date.now();
-      // Of several statements, the first may have run.
-      if (!isBusy(error) || /;\s*\S/.test(text) || Date.now() - start > timeout) throw error;
+  async function retry(text: string, values: unknown[], firstError: unknown): Promise<Outcome> {
+    const deadline = Date.now() + timeout;
+    let error = firstError;
+    // Of several statements, the first may have run, so they are not repeated.
+    while (isBusy(error) && !/;\s*\S/.test(text) && Date.now() < deadline) {
       await sleep(50);
-      return patiently(text, values, start);
-    };
-    try {
-      const outcome = connection.query(text, values);
-      return outcome instanceof Promise ? outcome.catch(retry) : outcome;
-    } catch (error) {
-      return retry(error);
+      try {
+        return await connection.query(text, values);
+      } catch (next) {
+        error = next;
+      }
     }
+    throw error;
   }
+
+  const queryInTurn: Connection["query"] = (text, values) =>
+    attempt(connection, text, values, (error) => retry(text, values, error));
 
   return {
     dialect: "sqlite",
     native: connection.native,
-    query: (text, values) => lock.run(() => patiently(text, values)),
+    query(text, values) {
+      if (lock.held) return lock.run(() => queryInTurn(text, values));
+      // Statements run in the order sent, so a transaction that begins later can't take this one in.
+      return attempt(connection, text, values, async (error) => {
+        if (!isBusy(error)) throw error;
+        return lock.run(() => retry(text, values, error));
+      });
+    },
     async reserve() {
       await lock.acquire();
-      return { query: patiently, release: () => lock.release() };
+      return { query: queryInTurn, release: () => lock.release() };
     },
     async close() {
       // Queued queries go first. A transaction that is still open has had its time, and rolls back.
@@ -64,6 +73,21 @@ function share<Native>(connection: SqliteConnection<Native>, timeout: number): P
       await connection.close();
     },
   };
+}
+
+/** Like `catch`, but makes no promise for a driver that answers at once. */
+function attempt(
+  connection: Connection,
+  text: string,
+  values: unknown[],
+  onError: (error: unknown) => Promise<Outcome>,
+): Outcome | Promise<Outcome> {
+  try {
+    const outcome = connection.query(text, values);
+    return outcome instanceof Promise ? outcome.catch(onError) : outcome;
+  } catch (error) {
+    return onError(error);
+  }
 }
 
 function isBusy(error: unknown): boolean {

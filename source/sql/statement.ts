@@ -2,42 +2,20 @@
 // own strings, the text given to `unsafe`, and quoted identifiers.
 import type { Dialect } from "./driver.ts";
 import { invalidQuery } from "./errors.ts";
+import { Fragment, Helper } from "./fragment.ts";
 import { isPlainObject, refuseValue, toParameter } from "./values.ts";
 
 const maxValues: Record<Dialect, number> = { postgres: 65_535, mysql: 65_535, sqlite: 32_766 };
 
-/** A piece of SQL. With a plain string as its source it is `unsafe` text, with its own placeholders. */
-export class Fragment {
-  readonly source: readonly string[] | string;
-  readonly values: readonly unknown[];
+/** A template with only values in it always has the same text. Drivers look up a reused string faster. */
+const knownTexts: Record<Dialect, WeakMap<object, string>> = {
+  postgres: new WeakMap(),
+  mysql: new WeakMap(),
+  sqlite: new WeakMap(),
+};
 
-  constructor(source: readonly string[] | string, values: readonly unknown[]) {
-    this.source = source;
-    this.values = values;
-  }
-}
-
-/** What `sql(name)`, `sql(row)`, `sql(rows)` and `sql(list)` give. It belongs inside a template. */
-export class Helper {
-  readonly input: unknown;
-  readonly columns: readonly unknown[];
-
-  constructor(input: unknown, columns: readonly unknown[]) {
-    if (typeof input === "string" && columns.length > 0) throw notATemplate();
-    this.input = input;
-    this.columns = columns;
-  }
-
-  // biome-ignore lint/suspicious/noThenProperty: awaiting sql("SELECT …") must fail, not do nothing
-  then(): never {
-    throw notATemplate();
-  }
-}
-
-function notATemplate(): Error {
-  return invalidQuery(
-    "sql(…) was called as a function where a template belongs. Write sql`SELECT …`, or use sql.unsafe(text, values) for a string.",
-  );
+function isSql(value: unknown): boolean {
+  return value instanceof Fragment || value instanceof Helper;
 }
 
 export class Statement {
@@ -47,12 +25,22 @@ export class Statement {
 
   constructor(fragment: Fragment, dialect: Dialect) {
     this.#dialect = dialect;
-    if (typeof fragment.source === "string") {
-      this.text = fragment.source;
-      for (const value of fragment.values) this.#bind(value);
-    } else {
-      this.#addFragment(fragment);
+    const { source, values } = fragment;
+    if (typeof source === "string") this.#useText(source, values);
+    else if (values.some(isSql)) this.#addFragment(fragment);
+    else {
+      const known = knownTexts[dialect].get(source);
+      if (known !== undefined) this.#useText(known, values);
+      else {
+        this.#addFragment(fragment);
+        if (Object.isFrozen(source)) knownTexts[dialect].set(source, this.text);
+      }
     }
+  }
+
+  #useText(text: string, values: readonly unknown[]): void {
+    this.text = text;
+    for (const value of values) this.#bind(value);
   }
 
   #addFragment({ source, values }: Fragment): void {

@@ -55,11 +55,11 @@ export class Transaction implements Connection {
     return this === other || (this.#parent?.isInside(other) ?? false);
   }
 
-  async query(text: string, values: unknown[]): Promise<Outcome> {
+  query(text: string, values: unknown[]): Promise<Outcome> {
     return this.#inTurn(() => this.#send(text, values));
   }
 
-  async savepoint<T>(work: Work<T>): Promise<T> {
+  savepoint<T>(work: Work<T>): Promise<T> {
     const name = `raven_${this.#depth}`;
     return this.#inTurn(async () => {
       await this.#send(`SAVEPOINT ${name}`);
@@ -90,7 +90,7 @@ export class Transaction implements Connection {
     return result;
   }
 
-  #inTurn<T>(work: () => Promise<T>): T | Promise<T> {
+  async #inTurn<T>(work: () => Promise<T>): Promise<T> {
     if (this.#ended) {
       throw new SqlError(
         "ERR_SQL_TRANSACTION_ENDED",

@@ -208,6 +208,28 @@ testEach("another chain neither joins a transaction nor sees its rows", async (c
   assert.deepEqual(await ids(t), [2]);
 });
 
+testEach("a write sent just before or after a begin stays out of it", async (context) => {
+  const { sql, table, ids } = context;
+  const t = sql(await table());
+  const all = Array.from({ length: 12 }, (_, id) => id);
+  const afterTicks = async (ticks, start) => {
+    for (let tick = 0; tick < ticks; tick++) await null;
+    return start();
+  };
+  for (const id of all) {
+    await Promise.all([
+      afterTicks(id, () => sql`INSERT INTO ${t} VALUES (${id})`),
+      afterTicks(6, () =>
+        assert.rejects(
+          sql.begin(() => Promise.reject(undo)),
+          undo,
+        ),
+      ),
+    ]);
+  }
+  assert.deepEqual(await ids(t), all);
+});
+
 testEach("more transactions than connections wait for a slow one", async (context) => {
   const { app, sql, table, ids } = context;
   const t = sql(await table());
