@@ -1,7 +1,7 @@
 // Which formatter a project uses, and where it is installed. Only looks at files.
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { biome, deno, dprint, oxfmt, prettier, type Tool } from "./tools.ts";
+import { biome, deno, dprint, oxfmt, type Pass, prettier, type Tool } from "./tools.ts";
 
 export interface Detected {
   tool: Tool;
@@ -56,6 +56,16 @@ export function detect(projectDir: string, onDeno: boolean): Detected | undefine
   if (tool && root) return { tool, root, location: locate(tool, projectDir) };
   const location = onDeno ? locate(deno, projectDir) : undefined;
   return location ? { tool: deno, root: projectDir, location } : undefined;
+}
+
+/** `biome check` sorts imports and `biome format` doesn't. Settings or scripts may tell which is run. */
+export function findPasses(tool: Tool, root: string): Pass[] {
+  if (tool !== biome) return ["tidy"];
+  const texts = repositoryFolders(root).flatMap((folder) =>
+    ["package.json", ...biome.configs].map((name) => read(join(folder, name)) ?? ""),
+  );
+  const sorts = texts.some((text) => /"organizeImports"|"assist"|\bbiome (check|ci)\b/.test(text));
+  return sorts ? ["tidy", "layout"] : ["layout", "tidy"];
 }
 
 const FORMAT_SCRIPTS = new Map([

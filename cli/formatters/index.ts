@@ -1,9 +1,9 @@
-import { detect } from "./detect.ts";
-import type { Installation, Pass, Source, Tool } from "./tools.ts";
+import { type Detected, detect, findPasses } from "./detect.ts";
+import type { Pass, Source } from "./tools.ts";
 
 export interface Formatter {
   readonly name: string;
-  /** The ways in which a project may run it, the most thorough first. */
+  /** The ways in which a project may run it, the likeliest first. */
   readonly passes: readonly Pass[];
   /**
    * Calls made together share one run of the tool. Never rejects: a file that is ignored,
@@ -14,19 +14,16 @@ export interface Formatter {
 
 type Warn = (message: string) => void;
 
-/** The project's own installed formatter. Nothing is loaded or spawned until it is used. */
+/**
+ * The project's own formatter. Nothing is loaded or spawned until it is used, and only then does
+ * `warn` hear that it fails or is not installed.
+ */
 export function findFormatter(
   projectDir: string,
   options: { runtime: "bun" | "node" | "deno"; warn: Warn },
 ): Formatter | undefined {
   const detected = detect(projectDir, options.runtime === "deno");
-  if (!detected) return undefined;
-  const { tool, root, location } = detected;
-  if (location) return createFormatter(tool, { root, location }, options.warn);
-  options.warn(
-    `This project uses ${tool.name}, but it is not installed, so files are not formatted. Install it, or pass --no-format.`,
-  );
-  return undefined;
+  return detected && createFormatter(detected, options.warn);
 }
 
 interface Request extends Source {
@@ -34,24 +31,33 @@ interface Request extends Source {
   resolve(text: string): void;
 }
 
-function createFormatter(tool: Tool, installation: Installation, warn: Warn): Formatter {
+function createFormatter({ tool, root, location }: Detected, warn: Warn): Formatter {
   const results = new Map<string, Promise<string>>();
   let waiting: Request[] = [];
   let isRunning = false;
   let hasWarned = false;
 
+  function warnOnce(message: string): void {
+    if (!hasWarned) warn(message);
+    hasWarned = true;
+  }
+
   async function run(batch: Request[], pass: Pass): Promise<string[]> {
+    if (location === undefined) {
+      warnOnce(
+        `This project uses ${tool.name}, but it is not installed, so files are not formatted. Install it first.`,
+      );
+      return [];
+    }
     const { texts, failure } = await tool
       .load()
-      .then((adapter) => adapter.format(batch, installation, pass))
+      .then((adapter) => adapter.format(batch, { root, location }, pass))
       .catch((error) => ({
         texts: [],
         failure: error instanceof Error ? error.message : `${error}`,
       }));
-    if (failure !== undefined && !hasWarned) {
-      hasWarned = true;
-      warn(`${tool.name} failed, so some files may not be formatted: ${oneLine(failure)}`);
-    }
+    if (failure !== undefined)
+      warnOnce(`${tool.name} failed, so some files may not be formatted: ${oneLine(failure)}`);
     return texts;
   }
 
@@ -76,7 +82,7 @@ function createFormatter(tool: Tool, installation: Installation, warn: Warn): Fo
 
   return {
     name: tool.name,
-    passes: tool.passes,
+    passes: findPasses(tool, root),
     format(file, pass) {
       const key = `${pass}\0${file.path}\0${file.text}`;
       const result =

@@ -6,7 +6,7 @@ export interface Source {
   text: string;
 }
 
-/** "tidy" is what the project's check asks for. "layout" leaves imports unsorted, where that is a step apart. */
+/** "tidy" is all that the tool does. "layout" leaves imports unsorted, where that is a step apart. */
 export type Pass = "tidy" | "layout";
 
 export interface Installation {
@@ -28,7 +28,6 @@ export interface Tool {
   command: string;
   package: string;
   configs: string[];
-  passes: Pass[];
   /** Usually installed for the whole machine, so PATH counts too. */
   global?: true;
   load(): Promise<{ format: Adapter }>;
@@ -41,7 +40,6 @@ export const biome: Tool = {
   command: "biome",
   package: "@biomejs/biome",
   configs: ["biome.json", "biome.jsonc", ".biome.json", ".biome.jsonc"],
-  passes: ["tidy", "layout"],
   load: () => import("./biome.ts"),
 };
 
@@ -54,7 +52,6 @@ export const prettier: Tool = {
     ...["json", "json5", "yaml", "yml", "toml", ...SCRIPTS].map((end) => `.prettierrc.${end}`),
     ...SCRIPTS.map((end) => `prettier.config.${end}`),
   ],
-  passes: ["tidy"],
   load: () => import("./prettier.ts"),
 };
 
@@ -63,7 +60,6 @@ export const oxfmt: Tool = {
   command: "oxfmt",
   package: "oxfmt",
   configs: [".oxfmtrc.json", ".oxfmtrc.jsonc", "oxfmt.config.ts", "oxfmt.config.mts"],
-  passes: ["tidy"],
   load: () => import("./oxfmt.ts"),
 };
 
@@ -72,7 +68,6 @@ export const dprint: Tool = {
   command: "dprint",
   package: "dprint",
   configs: ["dprint.json", "dprint.jsonc", ".dprint.json", ".dprint.jsonc"],
-  passes: ["tidy"],
   global: true,
   load: () => import("./dprint.ts"),
 };
@@ -82,7 +77,6 @@ export const deno: Tool = {
   command: "deno",
   package: "deno",
   configs: ["deno.json", "deno.jsonc"],
-  passes: ["tidy"],
   global: true,
   load: () => import("./deno.ts"),
 };

@@ -1,43 +1,50 @@
 // What the project's formatter adds to a merge: the base and upstream in the user's own style.
 import type { Formatter } from "../formatters/index.ts";
+import type { Pass } from "../formatters/tools.ts";
 import { diffLines } from "./diff.ts";
 import { mergeVersions, type Versions } from "./merge.ts";
 import { countConflicts, type Merge } from "./regions.ts";
+import { sameSkeleton } from "./skeleton.ts";
 import { joinLines, sameLines, splitLines } from "./text.ts";
 
 export type Style = (lines: string[]) => Promise<string[]>;
 
 const asWritten: Style = async (lines) => lines;
 
-/** Each way to run the formatter on a file, the most thorough first. */
-function stylesOf(formatter: Formatter, path: string): Style[] {
-  return formatter.passes.map((pass) => async (lines) => {
-    return splitLines(await formatter.format({ path, text: joinLines(lines) }, pass));
-  });
+function styleOf(formatter: Formatter, path: string, pass: Pass): Style {
+  return async (lines) =>
+    splitLines(await formatter.format({ path, text: joinLines(lines) }, pass));
 }
 
 /**
- * `clean` is the style that the user's copy is wholly in, if any. `nearest` brings the base closest
- * to it, which may be no style at all: not every copy has been through the formatter.
+ * `nearest` is the style that brings the base closest to the user's copy, which may be none: not
+ * every copy has been through the formatter. `clean` is one that the copy is wholly in, if any.
  */
 async function chooseStyle(formatter: Formatter, path: string, base: string[], local: string[]) {
-  const candidates: { style: Style; lines: string[] }[] = [];
-  let clean: Style | undefined;
-  for (const style of stylesOf(formatter, path)) {
-    const [lines, formattedLocal] = await Promise.all([style(base), style(local)]);
-    if (sameLines(formattedLocal, local)) {
-      clean = style;
-      candidates.unshift({ style, lines });
-      break;
-    }
-    candidates.push({ style, lines });
-  }
-  if (!clean) candidates.push({ style: asWritten, lines: base });
-
   const distance = (lines: string[]): number =>
     diffLines(lines, local).reduce((sum, hunk) => sum + hunk.aEnd - hunk.aStart, 0);
-  const nearest = candidates.reduce((a, b) => (distance(b.lines) < distance(a.lines) ? b : a));
-  return { clean, nearest };
+  const candidates = await Promise.all(
+    formatter.passes.map(async (pass) => {
+      const style = styleOf(formatter, path, pass);
+      const [lines, formatted] = await Promise.all([style(base), style(local)]);
+      return { style, lines, isClean: sameLines(formatted, local), distance: distance(lines) };
+    }),
+  );
+  if (!candidates.some(({ isClean }) => isClean)) {
+    candidates.push({ style: asWritten, lines: base, isClean: false, distance: distance(base) });
+  }
+  candidates.sort((a, b) => a.distance - b.distance || Number(b.isClean) - Number(a.isClean));
+  const [nearest = { style: asWritten, lines: base }] = candidates;
+  return { nearest, clean: candidates.find(({ isClean }) => isClean)?.style };
+}
+
+/** Whether the formatter makes the two texts say the same. */
+async function formatsAlike(style: Style, path: string, base: string[], local: string[]) {
+  const [a, b] = await Promise.all([style(base), style(local)]);
+  if (sameLines(a, b)) return true;
+  if (!sameSkeleton(a, b)) return false;
+  const { sameMeaning } = await import("./reformatted.ts");
+  return sameMeaning(path, a, b);
 }
 
 /** The base in the user's style; or the user's own lines, if the formatter makes the two alike. */
@@ -47,13 +54,8 @@ export async function formatBase(
   base: string[],
   local: string[],
 ): Promise<string[]> {
-  const { clean, nearest } = await chooseStyle(formatter, path, base, local);
-  const [tidy = asWritten] = stylesOf(formatter, path);
-  const [tidyBase, tidyLocal] = await Promise.all([tidy(base), tidy(local)]);
-  if (sameLines(tidyBase, tidyLocal)) return local;
-  if (clean && sameLines(tidyLocal, local)) return nearest.lines;
-  const { sameMeaning } = await import("./reformatted.ts");
-  return sameMeaning(path, tidyBase, tidyLocal) ? local : nearest.lines;
+  if (await formatsAlike(styleOf(formatter, path, "tidy"), path, base, local)) return local;
+  return (await chooseStyle(formatter, path, base, local)).nearest.lines;
 }
 
 /** Merges in the user's style, and has `finish` turn the merge into lines. */
@@ -64,12 +66,17 @@ export async function mergeFormatted(
 ): Promise<{ lines: string[]; conflicts: number }> {
   const { path, base, local, upstream } = versions;
   const { clean, nearest } = await chooseStyle(formatter, path, base, local);
+  const tidy = styleOf(formatter, path, "tidy");
+  // No edit to keep, and a style that the project has left behind.
+  if (!clean && (await formatsAlike(tidy, path, base, local))) {
+    return { lines: await tidy(upstream), conflicts: 0 };
+  }
+
   const styled = { ...versions, base: nearest.lines, upstream: await nearest.style(upstream) };
   let merge = await mergeVersions(styled);
 
   if (countConflicts(merge) > 0 && base.length > 0) {
     const { mergeAllFormatted, mergeSorted, mergeUnwrapped } = await import("./second-tries.ts");
-    const [tidy = asWritten] = stylesOf(formatter, path);
     if (!clean) {
       merge = (await mergeAllFormatted(tidy, versions)) ?? merge;
     } else {

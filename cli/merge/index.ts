@@ -5,7 +5,7 @@ import { formatBase, mergeFormatted } from "./formatted.ts";
 import type { Labels } from "./markers.ts";
 import { mergeVersions } from "./merge.ts";
 import { type Merge, render, type Side } from "./regions.ts";
-import { looksReformatted, skeleton } from "./skeleton.ts";
+import { looksReformatted, sameSkeleton } from "./skeleton.ts";
 import { canEncode, decode, encode, sameLines } from "./text.ts";
 
 export { similarity } from "./similarity.ts";
@@ -71,7 +71,7 @@ async function findFileEdits(file: Copy, formatter: Formatter | undefined): Prom
     : base.lines;
   if (
     looksReformatted(lines, local.lines, diffLines(lines, local.lines)) ||
-    (lines !== local.lines && skeleton(lines.join("")) === skeleton(local.lines.join("")))
+    (lines !== local.lines && sameSkeleton(lines, local.lines))
   ) {
     const { withoutEdits } = await import("./reformatted.ts");
     lines = withoutEdits(file.path, lines, local.lines);

@@ -114,7 +114,8 @@ function uniteImports(merge: Merge, region: Region, oursFirst: boolean): string[
   if (incoming.flatMap(namesIn).some((name) => names.has(name))) return undefined;
 
   const kept = ours.filter((line) => !line || !base.includes(line) || theirs.includes(line));
-  return oursFirst ? [...kept, ...incoming] : [...incoming, ...kept];
+  if (oursFirst) return [...kept, ...incoming];
+  return incoming.length > 0 ? [...incoming, ...kept] : kept.reverse();
 }
 
 function namesIn(line: string): string[] {

@@ -6,6 +6,10 @@ export function skeleton(text: string): string {
   return text.replace(/[\s"'`\\;,()|&*_+-]+/g, "");
 }
 
+export function sameSkeleton(a: string[], b: string[]): boolean {
+  return skeleton(a.join("")) === skeleton(b.join(""));
+}
+
 /** Whether any of `edits` may be a change of formatting. */
 export function looksReformatted(base: string[], local: string[], edits: Hunk[]): boolean {
   return edits.some(({ aStart, aEnd, bStart, bEnd }) => {

@@ -1,0 +1,82 @@
+// How long an update takes, against an empty Node process started in the same rounds.
+import { cpSync, rmSync } from "node:fs";
+import { exits, raven, run, tempDir } from "../../../test/support/cli.ts";
+import { prepareUpdate, UPDATE, type Versions } from "./project.ts";
+
+/** Functions of five lines. `step` says what each adds. */
+function source(lines: number, step: (index: number) => string): string {
+  return Array.from({ length: lines / 5 }, (_, index) =>
+    [
+      `export function step${index}(value: number): number {`,
+      `  const next = value + ${step(index)};`,
+      `  return next * ${index};`,
+      "}\n\n",
+    ].join("\n"),
+  ).join("");
+}
+
+/** Each side changes one line in every hundred, and never the same one. */
+function edited(lines: number, file = 0): Versions {
+  const changing = (which: number, to: string): string =>
+    source(lines, (index) => (index % 20 === which ? to : `${file}`));
+  return { base: changing(-1, ""), user: changing(3, "mine"), upstream: changing(12, "theirs") };
+}
+
+/** The same few lines in three unrelated orders: the worst case for a diff. */
+function rewritten(lines: number): Versions {
+  const shuffled = (seed: number): string => {
+    let state = seed;
+    const next = (): number => {
+      state = (state * 48271) % 2147483647;
+      return state % 1000;
+    };
+    return Array.from({ length: lines }, () => `call(${next()});\n`).join("");
+  };
+  return { base: shuffled(1), user: shuffled(2), upstream: shuffled(3) };
+}
+
+const many = (count: number): Versions[] =>
+  Array.from({ length: count }, (_, file) => edited(100, file));
+
+const withTabs = (file: Versions): Versions => ({
+  ...file,
+  user: file.user.replaceAll("  ", "\t"),
+});
+
+function time(work: () => void): number {
+  const start = performance.now();
+  work();
+  return performance.now() - start;
+}
+
+const median = (values: number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
+
+export function printSpeed(): void {
+  const rows = [
+    { name: "200 edited files of 100 lines", files: many(200), rounds: 11 },
+    { name: "2,000 such files", files: many(2000) },
+    { name: "200 such files, re-indented, no formatter", files: many(200).map(withTabs) },
+    { name: "one edited file of 10,000 lines", files: [edited(10_000)] },
+    { name: "one of 100,000 lines", files: [edited(100_000)] },
+    { name: "one of 20,000 lines, rewritten by both sides", files: [rewritten(20_000)], code: 1 },
+  ];
+
+  console.log("| `raven update` of | Median | `node -e 0` | Ratio |\n| --- | --- | --- | --- |");
+  for (const { name, files, rounds = 3, code = 0 } of rows) {
+    const template = prepareUpdate(files);
+    const updates: number[] = [];
+    const empties: number[] = [];
+    for (let round = 0; round < rounds; round++) {
+      const project = tempDir();
+      cpSync(template, project, { recursive: true });
+      empties.push(time(() => run(project, process.execPath, ["-e", "0"])));
+      updates.push(time(() => exits(code, raven(project, UPDATE))));
+      rmSync(project, { recursive: true });
+    }
+    const [update, empty] = [median(updates), median(empties)];
+    console.log(
+      `| ${name} | ${update.toFixed(0)} ms | ${empty.toFixed(0)} ms | ${(update / empty).toFixed(1)} |`,
+    );
+  }
+}
