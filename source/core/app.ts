@@ -1,7 +1,8 @@
 import { RavenError, toError } from "./errors.ts";
 import { Exchange, type ServerInfo } from "./exchange.ts";
 import { createLayer, Group, type RouteOptions } from "./group.ts";
-import type { Hook, MaybePromise, RequestHook, ResponseHook } from "./hooks.ts";
+import { checkHeader } from "./headers.ts";
+import type { MaybePromise, RequestHook, ResponseHook } from "./hooks.ts";
 import { respond } from "./pipeline.ts";
 import { type Handler, infoOf, type RavenEvents, Registry, type RouteInfo } from "./registry.ts";
 import { type Scope, type ScopedState, scopes } from "./state.ts";
@@ -26,8 +27,8 @@ export class Raven extends Group {
   readonly #registry: Registry;
   /** The scope of `onLoaded` hooks, by which a request that one of them makes is recognised. */
   readonly #startScope: Scope;
-  #onLoaded: Hook<Raven>[] = [];
-  #onClose: Hook<void>[] = [];
+  #onLoaded: { type: "onLoaded"; run: (app: Raven) => unknown }[] = [];
+  #onClose: { type: "onClose"; run: () => unknown }[] = [];
   #started = false;
   #starting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
@@ -74,7 +75,7 @@ export class Raven extends Group {
   ready(): Promise<void> {
     this.#starting ??= scopes.run(this.#startScope, async () => {
       await undefined; // Lets `#starting` be assigned before the first hook runs.
-      for (const hook of this.#onLoaded) await this.#registry.runHook(hook, this);
+      for (const { type, run } of this.#onLoaded) await this.#registry.runHook(type, run, this);
       this.#finishStarting();
     });
     return this.#starting;
@@ -94,9 +95,9 @@ export class Raven extends Group {
   close(): Promise<void> {
     this.#closing ??= this.run(async () => {
       const errors: unknown[] = [];
-      for (const hook of this.#onClose.splice(0).reverse()) {
+      for (const { type, run } of this.#onClose.splice(0).reverse()) {
         try {
-          await this.#registry.runHook(hook, undefined);
+          await this.#registry.runHook(type, run);
         } catch (error) {
           errors.push(error);
         }
@@ -136,6 +137,15 @@ export class Raven extends Group {
   /** Answers paths that no route matches. A plain value gets the status 404. */
   onNotFound(handler: Handler): this {
     this.#registry.notFound = handler;
+    return this;
+  }
+
+  /** Puts these headers on every response that has none of the same name. */
+  defaultHeaders(headers: Record<string, string>): this {
+    const merged = new Map(this.#registry.defaultHeaders);
+    for (const [name, value] of Object.entries(headers))
+      merged.set(checkHeader(name, value), value);
+    this.#registry.defaultHeaders = [...merged];
     return this;
   }
 

@@ -42,6 +42,7 @@ export class Exchange implements Scope {
   rawBody: Promise<Uint8Array<ArrayBuffer>> | undefined;
   status: number | undefined;
   headers: Map<string, PendingHeader> | undefined;
+  listeners: ((response: Response) => unknown)[] | undefined;
   /** The latest response that was made for this request alone, and so is safe to change. */
   ownResponse: Response | undefined;
 

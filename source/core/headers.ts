@@ -1,52 +1,47 @@
 import { RavenError } from "./errors.ts";
 import type { Exchange } from "./exchange.ts";
 import { currentExchange } from "./state.ts";
-import { ownCopy } from "./stream.ts";
 
-/** A header that waits for the response. `mode` says what to do if that has one of its own. */
+export type HeaderList = [name: string, value: string][];
+
+/** A header that waits for the response. */
 export interface PendingHeader {
-  readonly mode: "replace" | "append" | "yield";
+  /** Whether it replaces the response's own values, or joins them. */
+  readonly replaces: boolean;
   readonly values: readonly string[];
   appliedTo: Response | undefined;
 }
 
 /** Sets a header on whichever response leaves, replacing the response's own. */
 export function setHeader(name: string, value: string): void {
-  const headers = pendingHeaders("setHeader()", name, value);
-  headers.set(name.toLowerCase(), { mode: "replace", values: [value], appliedTo: undefined });
+  const header = { replaces: true, values: [value], appliedTo: undefined };
+  pendingHeaders("setHeader()").set(checkHeader(name, value), header);
 }
 
 /** Adds a value to a header, as for Set-Cookie or Vary, unless the response has that value. */
 export function appendHeader(name: string, value: string): void {
-  const headers = pendingHeaders("appendHeader()", name, value);
-  const key = name.toLowerCase();
-  const earlier = headers.get(key);
-  const { mode, values } = earlier && earlier.mode !== "yield" ? earlier : NO_VALUES;
-  headers.set(key, { mode, values: [...values, value], appliedTo: undefined });
+  const headers = pendingHeaders("appendHeader()");
+  const key = checkHeader(name, value);
+  const { replaces = false, values = [] } = headers.get(key) ?? {};
+  headers.set(key, { replaces, values: [...values, value], appliedTo: undefined });
 }
 
-/** Sets a header unless the response has its own, or `setHeader` gives it one. For plugins. */
-export function setDefaultHeader(name: string, value: string): void {
-  const headers = pendingHeaders("setDefaultHeader()", name, value);
-  const key = name.toLowerCase();
-  if (!headers.has(key)) headers.set(key, { mode: "yield", values: [value], appliedTo: undefined });
-}
-
-const NO_VALUES: PendingHeader = { mode: "append", values: [], appliedTo: undefined };
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
-const NOT_HEADER_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
-
-function pendingHeaders(caller: string, name: string, value: string): Map<string, PendingHeader> {
-  // Checked here, as a bad header that waited would also break the error response.
-  if (!HEADER_NAME.test(name) || NOT_HEADER_TEXT.test(value)) {
-    throw new RavenError(
-      "ERR_INVALID_HEADER",
-      `${caller} got an invalid ${JSON.stringify(name)} header. Percent-encode text that is not Latin-1 or has line breaks.`,
-    );
-  }
+function pendingHeaders(caller: string): Map<string, PendingHeader> {
   const exchange = currentExchange(caller);
   exchange.headers ??= new Map();
   return exchange.headers;
+}
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const NOT_HEADER_TEXT = /[^\t\x20-\x7e\x80-\xff]/;
+
+/** Returns the name in lower case. A bad header that waited would break the error response too. */
+export function checkHeader(name: string, value: string): string {
+  if (HEADER_NAME.test(name) && !NOT_HEADER_TEXT.test(value)) return name.toLowerCase();
+  throw new RavenError(
+    "ERR_INVALID_HEADER",
+    `Invalid header ${JSON.stringify(name)}. A name is one word, and a value one line of Latin-1 text: percent-encode the rest.`,
+  );
 }
 
 /** An error has a body of its own, which the headers meant for the handler's would misdescribe. */
@@ -56,41 +51,33 @@ export function forgetBodyHeaders({ headers }: Exchange): void {
   }
 }
 
-/** Makes a response with the pending headers in it, which is far cheaper than adding them later. */
-export function createWithHeaders(
-  exchange: Exchange,
-  pending: Map<string, PendingHeader>,
-  body: ConstructorParameters<typeof Response>[0],
-  status: number,
+/** Every header of a new response. Passing them at once is far cheaper than adding them later. */
+export function listHeaders(
+  { app, headers }: Exchange,
   contentType: string | undefined,
-): Response {
-  const headers: [string, string][] = [];
-  if (contentType && !pending.has("content-type")) headers.push(["content-type", contentType]);
-  pending.forEach(({ values }, name) => {
-    for (const value of values) headers.push([name, value]);
-  });
-  const response = exchange.createResponse(body, { status, headers });
-  for (const header of pending.values()) header.appliedTo = response;
-  return response;
-}
-
-/** Returns a response whose headers can be changed, and which has every pending header. */
-export function withPendingHeaders(exchange: Exchange, original: Response): Response {
-  if (original.status === 101) return original; // A WebSocket upgrade cannot be copied.
-  const response = ownCopy(exchange, original);
-  exchange.headers?.forEach((header, name) => {
-    if (header.appliedTo !== response) apply(response.headers, name, header);
-    header.appliedTo = response;
-  });
-  return response;
-}
-
-function apply(headers: Headers, name: string, { mode, values }: PendingHeader): void {
-  if (mode === "yield" && headers.has(name)) return;
-  if (mode === "replace") headers.delete(name);
-  // A hook's replacement often copies the headers of the response before it.
-  const present = `, ${headers.get(name) ?? ""}, `;
-  for (const value of values) {
-    if (mode !== "append" || !present.includes(`, ${value}, `)) headers.append(name, value);
+): HeaderList {
+  const list: HeaderList = [];
+  if (contentType && !headers?.has("content-type")) list.push(["content-type", contentType]);
+  for (const header of app.defaultHeaders) {
+    if (!headers?.get(header[0])?.replaces) list.push(header);
   }
+  headers?.forEach(({ values }, name) => {
+    for (const value of values) list.push([name, value]);
+  });
+  return list;
+}
+
+/** Adds the pending headers that this response has not been given yet. */
+export function applyHeaders({ headers }: Exchange, response: Response): void {
+  headers?.forEach((header, name) => {
+    if (header.appliedTo === response) return;
+    header.appliedTo = response;
+    if (header.replaces) response.headers.delete(name);
+    // A hook's replacement often copies the headers of the response before it.
+    const present = `, ${response.headers.get(name) ?? ""}, `;
+    for (const value of header.values) {
+      if (header.replaces || !present.includes(`, ${value}, `))
+        response.headers.append(name, value);
+    }
+  });
 }

@@ -1,6 +1,6 @@
 import type { Exchange } from "./exchange.ts";
 import type { PathFilter } from "./filter.ts";
-import { withPendingHeaders } from "./headers.ts";
+import { withHeaders } from "./stream.ts";
 
 export type MaybePromise<T> = T | Promise<T>;
 
@@ -9,7 +9,7 @@ type Answer = MaybePromise<Response | undefined | void>;
 
 export type RequestHook = (request: Request) => Answer;
 export type BeforeHandleHook = () => Answer;
-export type ResponseHook = (response: Response) => Answer;
+export type ResponseHook = (response: Response, request: Request) => Answer;
 export type ErrorHook = (error: Error) => Answer;
 
 export type HookType =
@@ -23,7 +23,7 @@ export type HookType =
 
 export interface Hook<Input> {
   readonly type: HookType;
-  readonly run: (input: Input) => unknown;
+  readonly run: (input: Input, request: Request) => unknown;
   readonly filter?: PathFilter | undefined;
 }
 
@@ -38,7 +38,7 @@ export function isPromiseLike<T>(value: T | PromiseLike<T>): value is PromiseLik
 
 export function runHook<Input>(exchange: Exchange, hook: Hook<Input>, input: Input): unknown {
   if (hook.filter && !hook.filter.accepts(exchange.path)) return undefined;
-  return exchange.app.runHook(hook, input);
+  return exchange.app.runHook(hook.type, hook.run, input, exchange.request);
 }
 
 // The two loops below stay synchronous until a hook returns a promise, and then resume after it.
@@ -70,7 +70,7 @@ export function passThrough(
 ): MaybePromise<Response> {
   const hook = hooks[index];
   if (!hook) return response;
-  const shown = withPendingHeaders(exchange, response);
+  const shown = withHeaders(exchange, response);
   const result = runHook(exchange, hook, shown);
   const next = (answer: unknown): MaybePromise<Response> =>
     passThrough(exchange, hooks, answer instanceof Response ? answer : shown, index + 1);

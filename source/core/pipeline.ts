@@ -4,7 +4,7 @@ import { type Bytes, checkSize, readBody, unreadable } from "./body.ts";
 import { Context } from "./context.ts";
 import { isClientError, RavenError, toError } from "./errors.ts";
 import type { Exchange } from "./exchange.ts";
-import { forgetBodyHeaders, setHeader, withPendingHeaders } from "./headers.ts";
+import { forgetBodyHeaders, setHeader } from "./headers.ts";
 import {
   firstAnswer,
   type Hook,
@@ -16,7 +16,7 @@ import {
 import { findParser } from "./parsers.ts";
 import type { Route } from "./registry.ts";
 import { toResponse } from "./reply.ts";
-import { keepInScope, withoutBody } from "./stream.ts";
+import { keepInScope, withHeaders, withoutBody } from "./stream.ts";
 import { limitPairs, splitUrl } from "./url.ts";
 
 type Outcome = MaybePromise<Response>;
@@ -127,10 +127,15 @@ function finish(exchange: Exchange, response: Response): Outcome {
 }
 
 function seal(exchange: Exchange, unsealed: Response): Response {
-  const response = exchange.headers ? withPendingHeaders(exchange, unsealed) : unsealed;
+  const hasHeaders = exchange.headers || exchange.app.defaultHeaders.length > 0;
+  const response = hasHeaders ? withHeaders(exchange, unsealed) : keepInScope(exchange, unsealed);
+  // In an async function, so that neither a throw nor a rejection can reach the response.
+  exchange.listeners?.forEach((listener) => {
+    (async () => listener(response))().catch((error) => report(exchange, error));
+  });
   // A server drops the body itself, after it has worked out the Content-Length.
   if (exchange.method === "HEAD" && !exchange.fromSocket) return withoutBody(exchange, response);
-  return keepInScope(exchange, response);
+  return response;
 }
 
 function recover(exchange: Exchange, thrown: unknown): Outcome {

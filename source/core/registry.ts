@@ -1,4 +1,5 @@
 import type { BodyFormat, Limits } from "./body.ts";
+import type { HeaderList } from "./headers.ts";
 import { type Hook, type HookType, isPromiseLike } from "./hooks.ts";
 import { RadixRouter } from "./router.ts";
 import type { StateValues } from "./state.ts";
@@ -68,6 +69,7 @@ export class Registry {
   readonly missed = new Set<Route>();
   onRequest: Hook<Request>[] = [];
   onResponse: Hook<Response>[] = [];
+  defaultHeaders: HeaderList = [];
   notFound: Handler | undefined;
   readonly listeners: Listeners = {
     "route:added": new Set(),
@@ -93,14 +95,18 @@ export class Registry {
     this.#emit("route:removed", infoOf(route));
   }
 
-  addHook<Input>(hooks: Hook<Input>[], hook: Hook<Input>): void {
+  addHook<H extends Hook<never>>(hooks: H[], hook: H): void {
     if (typeof hook.run !== "function") throw new TypeError(`${hook.type} takes a function.`);
     hooks.push(hook);
     this.#emit("hook:added", { type: hook.type, name: hook.run.name });
   }
 
-  runHook<Input>({ type, run }: Hook<Input>, input: Input): unknown {
-    const result = run(input);
+  runHook<Args extends unknown[]>(
+    type: HookType,
+    run: (...args: Args) => unknown,
+    ...args: Args
+  ): unknown {
+    const result = run(...args);
     if (this.listeners["hook:executed"].size === 0) return result;
     const report = (value: unknown): unknown => {
       this.#emit("hook:executed", { type, name: run.name });

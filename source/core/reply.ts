@@ -1,6 +1,6 @@
 import { RavenError } from "./errors.ts";
 import type { Exchange } from "./exchange.ts";
-import { createWithHeaders } from "./headers.ts";
+import { listHeaders } from "./headers.ts";
 import { currentExchange } from "./state.ts";
 import { discard, isStream, streamInScope, toBytes } from "./stream.ts";
 
@@ -16,6 +16,13 @@ export function setStatus(code: number): void {
     throw new RavenError("ERR_INVALID_STATUS", `setStatus() takes 200 to 599, not ${code}.`);
   }
   currentExchange("setStatus()").status = code;
+}
+
+/** Tells `listener` which response leaves for this request, once no hook can change it. */
+export function afterResponse(listener: (response: Response) => unknown): void {
+  const exchange = currentExchange("afterResponse()");
+  exchange.listeners ??= [];
+  exchange.listeners.push(listener);
 }
 
 /** Turns whatever a handler returned into a Response. */
@@ -43,11 +50,14 @@ function reply(exchange: Exchange, content: Body, type: string | undefined): Res
     discard(content);
     return reply(exchange, null, undefined);
   }
-  if (exchange.headers) return createWithHeaders(exchange, exchange.headers, content, status, type);
-  return exchange.createResponse(content, {
+  const response = exchange.createResponse(content, {
     status,
-    headers: type ? [["content-type", type]] : [],
+    headers: listHeaders(exchange, type),
   });
+  exchange.headers?.forEach((header) => {
+    header.appliedTo = response;
+  });
+  return response;
 }
 
 function toJson(value: object): string {

@@ -1,6 +1,7 @@
 // A server reads a body after the request's scope has ended. These functions carry the scope along.
 import type { Bytes } from "./body.ts";
 import type { Exchange } from "./exchange.ts";
+import { applyHeaders } from "./headers.ts";
 import { scopes } from "./state.ts";
 
 type Stream = ReadableStream<unknown> | AsyncIterable<unknown>;
@@ -78,10 +79,14 @@ export function keepInScope(exchange: Exchange, response: Response): Response {
     : response;
 }
 
-/** A Response from elsewhere may be immutable, or a constant that other requests return too. */
-export function ownCopy(exchange: Exchange, original: Response): Response {
-  const response = keepInScope(exchange, original);
-  return response === exchange.ownResponse ? response : copy(exchange, response, response.body);
+/** Returns a response that has every header set so far, and whose headers can be changed. */
+export function withHeaders(exchange: Exchange, original: Response): Response {
+  if (original.status === 101) return original; // A WebSocket upgrade cannot be copied.
+  let response = keepInScope(exchange, original);
+  // One from elsewhere may be immutable, or a constant that other requests return too.
+  if (response !== exchange.ownResponse) response = copy(exchange, response, response.body);
+  applyHeaders(exchange, response);
+  return response;
 }
 
 export function withoutBody(exchange: Exchange, response: Response): Response {
@@ -97,6 +102,9 @@ function copy(exchange: Exchange, response: Response, body: Response["body"]): R
   if (response.url !== "" && headers.has("content-encoding")) {
     headers.delete("content-encoding");
     headers.delete("content-length");
+  }
+  for (const [name, value] of exchange.app.defaultHeaders) {
+    if (!headers.has(name)) headers.set(name, value);
   }
   return exchange.createResponse(body, { status, statusText, headers });
 }
