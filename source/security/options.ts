@@ -39,6 +39,9 @@ export const listOf = (item: Rule): Rule =>
     (value) => Array.isArray(value) && value.every(item.accepts),
   );
 
+export const oneOrMore = (item: Rule): Rule =>
+  rule(`${item.expected}, or a list of those`, (value) => [value].flat().every(item.accepts));
+
 export const either = (...rules: Rule[]): Rule =>
   rule(rules.map(({ expected }) => expected).join(", or "), (value) =>
     rules.some(({ accepts }) => accepts(value)),

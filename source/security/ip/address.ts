@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { isIPv4, isIPv6 } from "node:net";
 
 export interface Address {
@@ -76,17 +77,19 @@ function fromIPv4(text: string): Address {
   return { text: octets.join("."), bits: IPV4_PREFIX | BigInt(value) };
 }
 
-function fromIPv6(address: string): Address | undefined {
-  if (!URL.canParse(`http://[${address}]`)) return undefined;
-  // URL writes the canonical form: lower case, hexadecimal throughout, zeros compressed.
-  const text = new URL(`http://[${address}]`).hostname.slice(1, -1);
-  const [head = "", tail = ""] = text.split("::").map((half) =>
-    half
-      .split(":")
-      .map((group) => group.padStart(4, "0"))
-      .join(""),
-  );
-  const bits = BigInt(`0x${head.padEnd(32 - tail.length, "0")}${tail}`);
-  if (bits >> 32n !== 0xffffn) return { text, bits };
-  return { text: [24n, 16n, 8n, 0n].map((shift) => (bits >> shift) & 255n).join("."), bits };
+function fromIPv6(text: string): Address {
+  const [head = "", tail = ""] = text
+    .split("::")
+    .map((half) => half.split(":").map(toHex).join(""));
+  const hex = head.padEnd(32 - tail.length, "0") + tail;
+  const bits = BigInt(`0x${hex}`);
+  if (bits >> 32n === 0xffffn) return fromIPv4(Buffer.from(hex, "hex").subarray(12).join("."));
+  // URL writes the canonical form: lower case, with the longest run of zeros compressed.
+  const { hostname } = new URL(`http://[${hex.match(/..../g)?.join(":")}]`);
+  return { text: hostname.slice(1, -1), bits };
+}
+
+/** The last two groups of an IPv6 address may be written as an IPv4 one. */
+function toHex(group: string): string {
+  return isIPv4(group) ? fromIPv4(group).bits.toString(16).slice(-8) : group.padStart(4, "0");
 }

@@ -2,7 +2,10 @@
 export const PAUSE_MS = 1000;
 
 /** A deadline is counted in this many ticks, so a stall of this process uses up only one. */
-const TICKS = 5;
+const TICKS = 10;
+
+/** How many times longer a call may take while others are being answered. */
+const PATIENCE = 4;
 
 /** Resolves to what `call` does, or to undefined if it fails, is late, or isn't worth trying. */
 export type Breaker = <T>(call: () => Promise<T>) => Promise<T | undefined>;
@@ -16,12 +19,13 @@ interface BreakerOptions {
 
 /** Keeps calls from waiting on a service that is down, and from piling up in its client's queue. */
 export function createBreaker({ timeout, onDown, onRetry, onUp }: BreakerOptions): Breaker {
+  const inTime = deadline(timeout);
   let retryAt: number | undefined;
   let trial: Promise<unknown> | undefined;
 
   async function attempt<T>(call: () => Promise<T>): Promise<T | undefined> {
     try {
-      return await withDeadline(call(), timeout);
+      return await inTime(call());
     } catch (error) {
       if (retryAt === undefined) onDown(error);
       retryAt = performance.now() + PAUSE_MS;
@@ -51,14 +55,28 @@ export function createBreaker({ timeout, onDown, onRetry, onUp }: BreakerOptions
   };
 }
 
-function withDeadline<T>(promise: Promise<T>, timeout: number): Promise<T> {
-  return new Promise((resolve, reject) => {
-    let ticks = 0;
-    const timer = setInterval(() => {
-      if (++ticks < TICKS) return;
-      clearInterval(timer);
-      reject(new Error(`no answer in ${timeout} ms`));
-    }, timeout / TICKS);
-    promise.then(resolve, reject).then(() => clearInterval(timer));
-  });
+/**
+ * Rejects a call after `timeout` of silence. While other calls are being answered, this one is
+ * probably queued behind them, and giving up would lift the limit in the very burst it is for.
+ */
+function deadline(timeout: number) {
+  let answers = 0;
+  return <T>(promise: Promise<T>) =>
+    new Promise<T>((resolve, reject) => {
+      let seen = answers;
+      let waited = 0;
+      const timer = setInterval(() => {
+        waited += seen === answers ? 1 : 1 / PATIENCE;
+        seen = answers;
+        if (waited < TICKS) return;
+        clearInterval(timer);
+        reject(new Error(`no answer in ${timeout} ms`));
+      }, timeout / TICKS);
+      promise
+        .then((value) => {
+          answers++;
+          resolve(value);
+        }, reject)
+        .then(() => clearInterval(timer));
+    });
 }

@@ -19,6 +19,7 @@ export function memoryStore(options: MemoryStoreOptions = {}): RateLimitStore {
   const counters = new Map<string, RateLimitCounter>();
   return {
     counter(policy) {
+      if (policy.name === undefined) return memoryCounter(policy, maxKeys);
       const id = `${policy.name}:${policy.algorithm}:${policy.windowMs}`;
       const counter = counters.get(id) ?? memoryCounter(policy, maxKeys);
       counters.set(id, counter);
@@ -45,7 +46,10 @@ function memoryCounter(
       allowed: true,
       remaining: available - 1,
       resetMs: usage.resetIn(now, max, windowMs),
-      refund: () => usage.remove(now, clock(), windowMs),
+      // A method: tsx names an arrow function each time it is made, which would halve the speed.
+      refund() {
+        usage.remove(now, clock(), windowMs);
+      },
     };
   };
 }

@@ -1,4 +1,3 @@
-import { rule } from "../options.ts";
 import type { Script } from "./redis-scripts.ts";
 
 interface NodeRedis {
@@ -22,9 +21,9 @@ interface BunRedis {
 /** A client or cluster from node-redis or ioredis, or Bun's `RedisClient`. */
 export type RedisClient = NodeRedis | IoRedis | BunRedis;
 
-export const aRedisClient = rule("a node-redis, ioredis or Bun client", (value) =>
-  ["evalSha", "evalsha", "send"].some((method) => method in Object(value)),
-);
+export function isRedisClient(value: unknown): boolean {
+  return ["evalSha", "evalsha", "send"].some((method) => method in Object(value));
+}
 
 export function ignoreErrorEvents(client: RedisClient): void {
   // With no listener, a lost connection ends the process. The failed command is what gets logged.
@@ -36,17 +35,20 @@ export function reconnect(client: RedisClient): void {
   if ("send" in client && !client.connected) client.connect().catch(ignore);
 }
 
-/** Runs a script by its hash, or in full if Redis has restarted or flushed it. */
-export function runScript(
-  client: RedisClient,
-  script: Script,
-  key: string,
-  args: string[],
-): Promise<unknown> {
-  return call(client, "EVALSHA", script.sha, key, args).catch((error: unknown) => {
-    if (!String(error).includes("NOSCRIPT")) throw error;
-    return call(client, "EVAL", script.source, key, args);
-  });
+/** Makes a function that runs a script by its hash, or in full when Redis doesn't have it. */
+export function scriptRunner(client: RedisClient) {
+  const sent = new Set<Script>();
+  return (script: Script, key: string, args: string[]): Promise<unknown> => {
+    // The first call loads it, so that a burst at start-up doesn't send it once for each request.
+    if (!sent.has(script)) {
+      sent.add(script);
+      return call(client, "EVAL", script.source, key, args);
+    }
+    return call(client, "EVALSHA", script.sha, key, args).catch((error: unknown) => {
+      if (!String(error).includes("NOSCRIPT")) throw error;
+      return call(client, "EVAL", script.source, key, args);
+    });
+  };
 }
 
 function call(

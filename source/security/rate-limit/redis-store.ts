@@ -1,12 +1,12 @@
-import { anInteger, aString, checkOptions, oneOf, optionError } from "../options.ts";
+import { anInteger, aString, checkOptions, oneOf } from "../options.ts";
 import { createBreaker, PAUSE_MS } from "./breaker.ts";
 import { memoryStore } from "./memory-store.ts";
 import {
-  aRedisClient,
   ignoreErrorEvents,
+  isRedisClient,
   type RedisClient,
   reconnect,
-  runScript,
+  scriptRunner,
 } from "./redis-client.ts";
 import { scripts } from "./redis-scripts.ts";
 import { type RateLimitStore, uncounted } from "./store.ts";
@@ -16,7 +16,7 @@ export interface RedisStoreOptions {
   client: RedisClient;
   /** Default "raven:rate-limit:". Apps that share a Redis need one each. */
   keyPrefix?: string;
-  /** Milliseconds to wait for Redis. Default 250. */
+  /** Milliseconds to wait for a Redis that answers nothing. Default 500. */
   timeout?: number;
   /** While Redis is down or slow: count in this process (the default), allow all, or refuse all. */
   onFailure?: "memory" | "allow" | "deny";
@@ -28,18 +28,33 @@ const fallbacks = {
   deny: () => ({ counter: () => () => uncounted(false, 0, PAUSE_MS) }),
 } satisfies Record<string, () => RateLimitStore>;
 
+const unnamed = new WeakMap<RedisClient, string[]>();
+
+/** Numbers unnamed limits of a kind as they are made, which is alike on servers with the same code. */
+function nextName(client: RedisClient, kind: string): string {
+  const kinds = [...(unnamed.get(client) ?? []), kind];
+  unnamed.set(client, kinds);
+  return `#${kinds.filter((other) => other === kind).length}`;
+}
+
 export function redisStore(options: RedisStoreOptions): RateLimitStore {
-  checkOptions("redisStore", options, {
-    client: aRedisClient,
+  // Checked apart, because an error that showed the value could show a password.
+  if (!isRedisClient(options?.client)) {
+    throw new TypeError(
+      "redisStore.client must be a node-redis, ioredis or Bun client, not a URL or a promise.",
+    );
+  }
+  const { client, ...settings } = options;
+  checkOptions("redisStore", settings, {
     keyPrefix: aString,
     timeout: anInteger(1, 60_000),
     onFailure: oneOf(...Object.keys(fallbacks)),
   });
-  const { client, keyPrefix = "raven:rate-limit:", timeout = 250, onFailure = "memory" } = options;
-  if (!client) throw optionError("redisStore.client", aRedisClient.expected, client);
+  const { keyPrefix = "raven:rate-limit:", timeout = 500, onFailure = "memory" } = settings;
   ignoreErrorEvents(client);
 
   const fallback: RateLimitStore = fallbacks[onFailure]();
+  const run = scriptRunner(client);
   const guard = createBreaker({
     timeout,
     onDown: (error) =>
@@ -53,11 +68,12 @@ export function redisStore(options: RedisStoreOptions): RateLimitStore {
       const { take, refund } = scripts[policy.algorithm];
       const window = String(policy.windowMs);
       // With these in the key, a deploy that changes them never misreads what the last one stored.
-      const prefix = `${keyPrefix}${policy.name}:${policy.algorithm}:${window}:`;
+      const kind = `${keyPrefix}${policy.algorithm}:${window}`;
+      const prefix = `${kind}:${policy.name ?? nextName(client, kind)}:`;
       const countWithoutRedis = fallback.counter(policy);
 
       return async (key, max) => {
-        const reply = await guard(() => runScript(client, take, prefix + key, [window, `${max}`]));
+        const reply = await guard(() => run(take, prefix + key, [window, `${max}`]));
         if (!Array.isArray(reply)) return countWithoutRedis(key, max);
         const remaining = Number(reply[0]);
         const resetMs = Number(reply[1]);
@@ -67,7 +83,7 @@ export function redisStore(options: RedisStoreOptions): RateLimitStore {
           remaining,
           resetMs,
           async refund() {
-            await guard(() => runScript(client, refund, prefix + key, [window, `${reply[2]}`]));
+            await guard(() => run(refund, prefix + key, [window, `${reply[2]}`]));
           },
         };
       };

@@ -1,9 +1,11 @@
+import type { MaybePromise } from "../maybe-promise.ts";
+
 export const algorithms = ["sliding-window-counter", "token-bucket", "sliding-window-log"] as const;
 export type RateLimitAlgorithm = (typeof algorithms)[number];
 
 export interface RateLimitPolicy {
-  /** Limits with different names never share a count. */
-  name: string;
+  /** Equal policies share a count, unless they have no name: then each has its own. */
+  name: string | undefined;
   algorithm: RateLimitAlgorithm;
   windowMs: number;
 }
@@ -19,10 +21,7 @@ export interface RateLimitVerdict {
 }
 
 /** Counts a request against `key`, unless that would pass `max`. Checking and counting are atomic. */
-export type RateLimitCounter = (
-  key: string,
-  max: number,
-) => RateLimitVerdict | Promise<RateLimitVerdict>;
+export type RateLimitCounter = (key: string, max: number) => MaybePromise<RateLimitVerdict>;
 
 export interface RateLimitStore {
   /** Called once for each limit, at start-up. */

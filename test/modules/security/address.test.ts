@@ -44,8 +44,7 @@ for (const [family, width, addresses] of [
   ["ipv6", 128, fc.ipV6()],
 ]) {
   test(`${family} ranges agree with node:net`, () => {
-    // Not from 0: Bun's BlockList gets an IPv6 /0 wrong.
-    const length = fc.oneof(fc.integer({ min: 1, max: 4 }), fc.integer({ min: 1, max: width }));
+    const length = fc.oneof(fc.nat(4), fc.nat(width));
     const property = fc.property(addresses, addresses, length, (base, other, length) => {
       const [a, b] = [parseAddress(base), parseAddress(other)];
       const list = new BlockList();

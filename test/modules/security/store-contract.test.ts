@@ -117,7 +117,7 @@ for (const algorithm of algorithms) {
         const count = opener(strictStore(redis))(HOUR);
         await count("a", 2);
         await (await count("a", 2)).refund();
-        const key = `${redis.keyPrefix}test:${algorithm}:${HOUR}:a`;
+        const key = `${redis.keyPrefix}${algorithm}:${HOUR}:test:a`;
         assert.deepEqual(await redis.keys(), [key]);
         const ttl = await redis.send("PTTL", key);
         assert.ok(ttl > HOUR / 2 && ttl <= 2 * HOUR, `the TTL is ${ttl}`);

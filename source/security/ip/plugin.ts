@@ -1,0 +1,121 @@
+import {
+  ConnectionState,
+  createAppState,
+  createRequestState,
+  definePlugin,
+  type Plugin,
+} from "#raven/core";
+import { aBoolean, anInteger, aToken, checkOptions, listOf, oneOrMore, rule } from "../options.ts";
+import { type Address, anyRange, isPrivate, parseAddress, parseRange } from "./address.ts";
+import { isSuspicious, readChain, walkChain } from "./chain.ts";
+
+export interface IpOptions {
+  /** Addresses, CIDR ranges or "*". Default loopback. */
+  trustedProxies?: string | readonly string[];
+  /** How many proxies every request passes through, for when their addresses aren't known. */
+  trustedHops?: number;
+  /** The first of these that a request has is used. List only headers that your proxy sets. */
+  headerPreference?: readonly string[];
+  /** With false, a private or loopback result becomes undefined. Default true. */
+  allowPrivateIps?: boolean;
+  /** A longer chain is suspicious. Default 10. */
+  maxChainLength?: number;
+  /** With false, `suspicious` is never set. Default true. */
+  detectSpoofing?: boolean;
+}
+
+export interface Client {
+  ip: string | undefined;
+  /** The forwarding chain was over-long, malformed or repeating. `ip` can still be relied on. */
+  suspicious: boolean;
+}
+
+export const ClientState = createRequestState<Client>({ name: "ClientState" });
+
+const Identify = createAppState<(request: Request) => Client>({ name: "ip" });
+
+export function clientIp(): string | undefined {
+  return ClientState.get()?.ip;
+}
+
+/** Fills `ClientState`, once. The rate limit calls it too, in case it was registered first. */
+export function identifyClient(request: Request): void {
+  const client = ClientState.get() ? undefined : Identify.get()?.(request);
+  if (client) ClientState.set(client);
+}
+
+export function ipPlugin(options: IpOptions = {}): Plugin<[]> {
+  const identify = clientIdentifier(options);
+  return definePlugin({
+    name: "ip",
+    load(app) {
+      if (Identify.get()) {
+        throw new Error("It is already registered. Pass its options as securityPlugin({ ip }).");
+      }
+      Identify.set(identify);
+      app.onRequest(identifyClient);
+    },
+  });
+}
+
+const LOOPBACK = ["127.0.0.0/8", "::1"];
+const HEADERS = [
+  "x-forwarded-for",
+  "x-real-ip",
+  "cf-connecting-ip",
+  "x-client-ip",
+  "true-client-ip",
+];
+
+const aProxy = rule(
+  'an address, a CIDR range like "10.0.0.0/8" or "*"',
+  (value) => value === "*" || (typeof value === "string" && parseRange(value) !== undefined),
+);
+
+function clientIdentifier(options: IpOptions): (request: Request) => Client {
+  checkOptions("ip", options, {
+    trustedProxies: oneOrMore(aProxy),
+    trustedHops: anInteger(0),
+    headerPreference: listOf(aToken),
+    allowPrivateIps: aBoolean,
+    maxChainLength: anInteger(1),
+    detectSpoofing: aBoolean,
+  });
+  const {
+    trustedHops,
+    trustedProxies = trustedHops === undefined ? LOOPBACK : "*",
+    headerPreference = HEADERS,
+    allowPrivateIps = true,
+    maxChainLength = 10,
+    detectSpoofing = true,
+  } = options;
+  const headers = headerPreference.map((name) => name.toLowerCase());
+  const proxies = [trustedProxies].flat();
+  const trustsAll = proxies.includes("*");
+  const isListed = anyRange(proxies);
+
+  /** The socket's peer is at distance 0, and has no address on a Unix socket. */
+  function isTrusted(address: Address | undefined, distance: number): boolean {
+    const isProxy = trustsAll || (address !== undefined && isListed(address));
+    if (trustedHops === undefined) return isProxy;
+    return distance < trustedHops && (distance > 0 || isProxy);
+  }
+
+  function chainOf(request: Request): string[] | undefined {
+    for (const name of headers) {
+      const value = request.headers.get(name);
+      if (value !== null) return readChain(name, value);
+    }
+    return undefined;
+  }
+
+  return (request) => {
+    const peer = parseAddress(ConnectionState.get()?.remoteAddress ?? "");
+    const chain = isTrusted(peer, 0) ? chainOf(request) : undefined;
+    const client = chain ? walkChain(chain, peer, isTrusted) : peer;
+    return {
+      ip: client && (allowPrivateIps || !isPrivate(client)) ? client.text : undefined,
+      suspicious: detectSpoofing && chain !== undefined && isSuspicious(chain, maxChainLength),
+    };
+  };
+}

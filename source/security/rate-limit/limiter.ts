@@ -1,0 +1,107 @@
+import { createHash } from "node:crypto";
+import { afterResponse, ConnectionState, createRequestState, setHeader } from "#raven/core";
+import { subscriberOf } from "../ip/address.ts";
+import { clientIp, identifyClient } from "../ip/plugin.ts";
+import { andThen, type MaybePromise } from "../maybe-promise.ts";
+import { optionError } from "../options.ts";
+import { seconds, setLimitHeaders } from "./headers.ts";
+import { memoryStore } from "./memory-store.ts";
+import { aMax, type RateLimitOptions, toMilliseconds } from "./options.ts";
+import type { RateLimitVerdict } from "./store.ts";
+
+type Answer = MaybePromise<Response | undefined>;
+
+/** The verdicts of the limits that have counted this request, and not refunded it. */
+const Counted = createRequestState<RateLimitVerdict[]>({ name: "rate limits" });
+
+/** Makes a function that counts a request, and answers it if it is over the limit. */
+export function createLimiter(
+  options: RateLimitOptions,
+  name: string | undefined,
+): (request: Request) => Answer {
+  const {
+    max = 100,
+    window = "15m",
+    algorithm = "sliding-window-counter",
+    keyGenerator,
+    handler,
+    skipSuccessfulRequests = false,
+    skipFailedRequests = false,
+    store = memoryStore(),
+    standardHeaders = true,
+  } = options;
+  const policy = { name, algorithm, windowMs: toMilliseconds(window) };
+  const count = store.counter(policy);
+  let warned = false;
+
+  function check(request: Request, key: string | undefined, limit: number): Answer {
+    if (limit === Number.POSITIVE_INFINITY) return undefined;
+    if (!aMax.accepts(limit)) {
+      throw optionError("What rateLimit.max returns", `${aMax.expected}, or Infinity`, limit);
+    }
+    if (key === undefined) {
+      if (!warned) console.warn(NO_KEY);
+      warned = true;
+      return undefined;
+    }
+    return andThen(count(key, limit), (verdict) =>
+      verdict.allowed ? admit(limit, verdict) : refuse(request, limit, verdict),
+    );
+  }
+
+  function admit(limit: number, verdict: RateLimitVerdict): undefined {
+    const earlier = Counted.get() ?? [];
+    Counted.set([...earlier, verdict]);
+    // There is one set of headers, so it describes the limit that is nearest to running out.
+    if (earlier.every(({ remaining }) => remaining >= verdict.remaining)) {
+      setLimitHeaders(standardHeaders, policy, limit, verdict);
+    }
+    if (!skipSuccessfulRequests && !skipFailedRequests) return;
+    afterResponse(({ status }) => {
+      const skipped = status < 400 ? skipSuccessfulRequests : skipFailedRequests;
+      return skipped && Counted.get()?.includes(verdict) ? verdict.refund() : undefined;
+    });
+  }
+
+  async function refuse(request: Request, limit: number, verdict: RateLimitVerdict) {
+    // A refused request counts nowhere, or an earlier limit could refuse the promised retry.
+    for (const earlier of Counted.get()?.splice(0) ?? []) earlier.refund();
+    const retryAfter = seconds(verdict.resetMs);
+    setLimitHeaders(standardHeaders, policy, limit, verdict);
+    setHeader("retry-after", `${retryAfter}`);
+    return as429(await handler?.(request, { limit, retryAfter }));
+  }
+
+  return (request) => {
+    identifyClient(request);
+    return andThen(keyGenerator?.(request), (generated) =>
+      andThen(typeof max === "function" ? max(request) : max, (limit) =>
+        check(request, customKey(generated) ?? addressKey(), limit),
+      ),
+    );
+  };
+}
+
+const NO_KEY =
+  "[rate-limit] Requests with no client address are not limited. Use serve(), pass { remoteAddress } to app.fetch, or set keyGenerator.";
+
+function addressKey(): string | undefined {
+  const address = clientIp() ?? ConnectionState.get()?.remoteAddress;
+  return address ? subscriberOf(address) : undefined;
+}
+
+/** A client may choose this text, so it must not pass for an address, or be long. */
+function customKey(generated: string | number | null | undefined): string | undefined {
+  const key = String(generated ?? "");
+  if (key.length > 128) return `hash:${createHash("sha256").update(key).digest("base64url")}`;
+  return key === "" ? undefined : `key:${key}`;
+}
+
+function as429(answer: unknown): Response {
+  const status = 429;
+  if (answer instanceof Response)
+    return new Response(answer.body, { status, headers: answer.headers });
+  if (typeof answer !== "string")
+    return Response.json(answer ?? { message: "Too Many Requests" }, { status });
+  return new Response(answer, { status, headers: { "content-type": "text/plain;charset=utf-8" } });
+}

@@ -1,0 +1,35 @@
+import {
+  type BeforeHandleHook,
+  createAppState,
+  definePlugin,
+  type Plugin,
+  RavenContext,
+} from "#raven/core";
+import { createLimiter } from "./limiter.ts";
+import { checkRateLimitOptions, type RateLimitOptions } from "./options.ts";
+
+/** How many of these plugins the app has: each needs a name of its own in a shared store. */
+const Registered = createAppState<number>({ name: "rate limit plugins" });
+
+/** Limits every request, before routing and before its body is read. */
+export function rateLimitPlugin(options: RateLimitOptions = {}): Plugin<[]> {
+  checkRateLimitOptions(options);
+  return definePlugin({
+    name: "rate-limit",
+    load(app) {
+      const nth = (Registered.get() ?? 0) + 1;
+      Registered.set(nth);
+      const name = options.name ?? (nth === 1 ? "global" : `global-${nth}`);
+      app.onRequest(createLimiter(options, name));
+    },
+  });
+}
+
+/** A `beforeHandle` hook with a count of its own, shared by the routes that it is given to. */
+export function rateLimitHook(options: RateLimitOptions = {}): BeforeHandleHook {
+  checkRateLimitOptions(options);
+  const limit = createLimiter(options, options.name);
+  return function rateLimit() {
+    return limit(RavenContext.getOrFailed().request);
+  };
+}
