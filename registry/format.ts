@@ -6,7 +6,7 @@ import { readDependencies } from "./packages.ts";
 import { clashProblem, moduleNameProblem, pathProblem } from "./paths.ts";
 import { printable, quote } from "./text.ts";
 
-const RUNTIMES = ["bun", "node", "deno"] as const;
+export const RUNTIMES = ["bun", "node", "deno"] as const;
 export type Runtime = (typeof RUNTIMES)[number];
 
 export interface ModuleEntry {

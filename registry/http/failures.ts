@@ -35,6 +35,7 @@ const NETWORK_REASONS: Record<string, string> = {
   ECONNRESET: "the connection was closed with no answer",
   ENOTFOUND: "the host was not found",
   EAI_AGAIN: "the host could not be looked up",
+  EPROTO: "no secure connection could be agreed on",
   ETIMEDOUT: "the connection timed out",
 };
 

@@ -35,7 +35,7 @@ export function openGit(
 
   function onStatus(text: string): void {
     const [, percent, mebibytes] =
-      /.*Receiving objects: +(\d+%) \S+(?:, ([\d.]+) MiB)?/s.exec(text) ?? [];
+      /.*Receiving objects: +(\d+%) \(\d+\/\d+\)(?:, ([\d.]+) MiB)?/s.exec(text) ?? [];
     if (Number(mebibytes) * 2 ** 20 > MAX_REGISTRY_BYTES) throw registryTooLarge(label);
     if (percent) options.onProgress?.(`Fetching ${label} (${percent})`);
   }

@@ -28,14 +28,16 @@ export function openNpm(
       `--fetch-timeout=${timeout()}`,
       "--fetch-retries=0",
       "--ignore-scripts",
+      // Or npm refuses to work in a project whose `devEngines` name another manager.
+      "--force",
       "--prefer-online",
       "--dry-run=false",
       "--json=false",
       "--update-notifier=false",
       "--loglevel=error",
     ];
-    // In the project, so that its .npmrc applies.
-    const cwd = nearestExisting(options.baseDir);
+    const { baseDir } = options;
+    const cwd = settingsFolder(baseDir) ?? (existsSync(baseDir) ? baseDir : folder);
     const patience = Math.max(timeout(), NPM_ALLOWANCE);
     const { ok, stderr } = await runTool("npm", ["pack", `${name}@${range}`, ...flags], label, {
       cwd,
@@ -48,8 +50,11 @@ export function openNpm(
   });
 }
 
-const nearestExisting = (dir: string): string =>
-  existsSync(dir) || dirname(dir) === dir ? dir : nearestExisting(dirname(dir));
+/** The nearest project with an .npmrc. By itself, npm would miss that of a pnpm or Bun workspace. */
+function settingsFolder(dir: string): string | undefined {
+  if ([".npmrc", "package.json"].every((name) => existsSync(join(dir, name)))) return dir;
+  return dirname(dir) === dir ? undefined : settingsFolder(dirname(dir));
+}
 
 function unpack(tarball: string, label: string): Map<string, TarEntry> {
   if (statSync(tarball).size > MAX_TAR_BYTES) throw registryTooLarge(label);

@@ -1,25 +1,19 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { tempDir, write } from "../support/cli.ts";
 
 export type Files = Record<string, string | Buffer | object>;
 
 export const MB = 1024 * 1024;
 
-const scratch = realpathSync(mkdtempSync(join(tmpdir(), "registry-test-")));
-process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
-
 /** Writes files under `dir`. An object is written as JSON. */
 export function writeFiles(dir: string, files: Files): string {
   for (const [path, content] of Object.entries(files)) {
     const isRaw = typeof content === "string" || Buffer.isBuffer(content);
-    mkdirSync(dirname(join(dir, path)), { recursive: true });
-    writeFileSync(join(dir, path), isRaw ? content : JSON.stringify(content, null, 2));
+    write(dir, { [path]: isRaw ? content : JSON.stringify(content, null, 2) });
   }
   return dir;
 }
 
-export const folderOf = (files: Files = {}) => writeFiles(mkdtempSync(join(scratch, "f-")), files);
+export const folderOf = (files: Files = {}) => writeFiles(tempDir(), files);
 
 /** An author's module, with the README and GUIDE that `raven build` asks for. */
 export function authored(name: string, files: Files): Files {

@@ -4,19 +4,10 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { proxyFor } from "../../registry/http/proxy.ts";
 import { openRegistry } from "../../registry/open.ts";
+import { cli, read, snapshot } from "../support/cli.ts";
 import { tool } from "../support/runtimes.ts";
 import { folderOf, handWritten, MB } from "./fixtures.ts";
-import {
-  cli,
-  contentsOf,
-  type Env,
-  newProject,
-  read,
-  refuses,
-  run,
-  SECRET,
-  succeeds,
-} from "./project.ts";
+import { type Env, newProject, refuses, run, SECRET, succeeds } from "./project.ts";
 import { behindLogin, certificate, listen, needsOpenssl, proxyTo, staticFiles } from "./servers.ts";
 
 const ADD = ["add", "acme/audit"];
@@ -105,11 +96,23 @@ for (const [name, [fault, code, message, env = TOKEN]] of Object.entries(faults)
         (request.url === path ? fault : registry)(request, response),
       );
       // The short time-out is for the fault, so a slow machine may also trip it on the index.
-      const error = await refuses(await projectFor(url), ADD, code, message, env);
+      const error = await refuses(projectFor(url), ADD, code, message, env);
       assert.ok(error.message.includes(env === QUICK ? url : url + path), error.message);
     }
   });
 }
+
+test("downloads stop once a registry passes 200 MB", async (t) => {
+  const files = Array.from({ length: 100 }, (_, number) => `${number}.bin`);
+  const index = staticFiles(folderOf(handWritten({ files })));
+  const zipped = gzipSync(Buffer.alloc(5 * MB));
+  const { url, requests } = await listen(t, (request, response) => {
+    if (request.url === "/registry.json") index(request, response);
+    else response.writeHead(200, { "content-encoding": "gzip" }).end(zipped);
+  });
+  await refuses(projectFor(url), ADD, "registry_too_large", /200 MB/, TOKEN);
+  assert.ok(requests.length < 60, `${requests.length} requests`);
+});
 
 test("credentials follow a redirect within the origin, and never to another", async (t) => {
   const other = await listen(t, registry);
@@ -121,7 +124,7 @@ test("credentials follow a redirect within the origin, and never to another", as
       else redirectTo(other.url)(request, response);
     }),
   );
-  await succeeds(await projectFor(`${home.url}/old`), ADD, TOKEN);
+  await succeeds(projectFor(`${home.url}/old`), ADD, TOKEN);
   assert.equal(other.requests.length, 2);
   assert.ok(!JSON.stringify(other.requests.map(({ headers }) => headers)).includes(SECRET));
 });
@@ -130,7 +133,7 @@ test("a redirect to another origin that wants the credentials says why it got no
   const other = await listen(t, behindLogin(`Bearer ${SECRET}`, registry));
   const home = await listen(t, redirectTo(other.url));
   const error = await refuses(
-    await projectFor(home.url),
+    projectFor(home.url),
     ADD,
     "registry_unauthorized",
     /redirected to/,
@@ -144,7 +147,7 @@ test("credentials in the URL are sent, but neither printed nor saved", async (t)
     t,
     behindLogin(`Basic ${btoa(`user:${SECRET}`)}`, registry),
   );
-  const project = await newProject();
+  const project = newProject();
   const from = (path: string) => [
     "add",
     "audit",
@@ -154,11 +157,11 @@ test("credentials in the URL are sent, but neither printed nor saved", async (t)
   await refuses(project, from("/gone"), "registry_not_found", /404/);
   const { output } = await succeeds(project, from("/"));
   assert.equal(requests.at(-1)?.url, `/source/audit/index.ts?ref=v1&token=${SECRET}`);
-  assert.ok(!(output + Object.values(contentsOf(project))).includes(SECRET));
+  assert.ok(!(output + Object.values(snapshot(project))).includes(SECRET));
 });
 
 test("a token with a line break inside is refused without being shown", async (t) => {
-  const project = await projectFor((await listen(t, registry)).url);
+  const project = projectFor((await listen(t, registry)).url);
   await refuses(project, ADD, "registry_source_invalid", /header "Authorization"/, {
     TOKEN: `${SECRET}\nx`,
   });
@@ -188,7 +191,7 @@ test("a slow fetch that keeps going is no stall, and reports progress", async (t
 test("HTTP_PROXY is used, with its login", async (t) => {
   const { url, host } = await listen(t, registry);
   const proxy = await proxyTo(t, host, `user:${SECRET}`);
-  await succeeds(await projectFor(url), ADD, {
+  await succeeds(projectFor(url), ADD, {
     ...TOKEN,
     HTTP_PROXY: `http://user:${SECRET}@${proxy.host}`,
   });
@@ -210,7 +213,7 @@ for (const [name, runtime] of Object.entries({ Node: process.execPath, Bun: tool
           HTTPS_PROXY: `http://user:${SECRET}@${proxy.host}`,
           NODE_EXTRA_CA_CERTS: tls.file,
         };
-        const project = await projectFor(url);
+        const project = projectFor(url);
         const { code, output } = await run(runtime, [cli, ...ADD], project, env);
         assert.equal(code, 0, output);
         assert.equal(read(project, "raven/audit/index.ts"), "export const audit = 1;\n");
@@ -229,7 +232,7 @@ test("a proxy that refuses, stalls or is gone is named, without its login", asyn
   const stalled = await listen(t, () => {});
   stalled.server.on("connect", () => {});
   const gone = await listen(t, () => {});
-  const project = await projectFor(`https://${host}`);
+  const project = projectFor(`https://${host}`);
   gone.server.close();
   for (const [proxy, reason, env] of [
     [refusing, "407", TOKEN],
@@ -250,7 +253,7 @@ test(
   async (t) => {
     const tls = certificate();
     const plain = await listen(t, registry);
-    const project = await projectFor((await listen(t, redirectTo(plain.url), tls)).url);
+    const project = projectFor((await listen(t, redirectTo(plain.url), tls)).url);
     await refuses(project, ADD, "registry_unreachable", /certificate/, TOKEN);
     await refuses(project, ADD, "registry_unreachable", /not HTTPS/, {
       ...TOKEN,

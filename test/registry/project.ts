@@ -1,37 +1,35 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { repository } from "../support/runtimes.ts";
+import { cli, createProject, environment, exits, read, snapshot } from "../support/cli.ts";
 import { folderOf } from "./fixtures.ts";
 
-export const cli = `${repository}dist/raven.cjs`;
 export type Env = Record<string, string | undefined>;
 
+const home = folderOf();
+const machineSettings = () =>
+  Object.keys(process.env).filter((name) => /proxy|^npm_|^git_|^node_extra/i.test(name));
+
 /** The machine's own proxies and git and npm settings must not reach the tests' servers. */
-function isolated(): Env {
-  const home = folderOf();
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/proxy|^npm_|^git_|^raven_|_color$|^node_(?:extra|test)/i.test(name),
-  );
-  return {
-    ...Object.fromEntries(inherited),
+export const isolated = (env: Env) =>
+  environment({
+    ...Object.fromEntries(machineSettings().map((name) => [name, undefined])),
     GIT_CONFIG_GLOBAL: join(home, "gitconfig"),
     GIT_CONFIG_NOSYSTEM: "1",
     npm_config_userconfig: join(home, "npmrc"),
     npm_config_globalconfig: join(home, "global-npmrc"),
     npm_config_cache: join(home, "cache"),
-  };
-}
-const environment = isolated();
+    ...env,
+  });
 
 /** Not synchronous, since the tests' servers run in this process. */
 export async function run(command: string, args: string[], cwd: string, env: Env = {}) {
   const child = spawn(command, args, {
     cwd,
-    env: { ...environment, ...env },
+    env: isolated(env),
     stdio: ["ignore", "pipe", "pipe"],
   });
   const [stdout, stderr, [code]] = await Promise.all([
@@ -42,47 +40,25 @@ export async function run(command: string, args: string[], cwd: string, env: Env
   return { code, stdout, stderr, output: stdout + stderr };
 }
 
-export const raven = (cwd: string, args: string[], env: Env = {}) =>
+const raven = (cwd: string, args: string[], env: Env = {}) =>
   run(process.execPath, [cli, ...args], cwd, env);
 
 export async function succeeds(cwd: string, args: string[], env: Env = {}) {
   const result = await raven(cwd, args, env);
-  assert.equal(result.code, 0, result.output);
+  exits(0, result);
   return result;
 }
 
-let initialised: Promise<string> | undefined;
+let initialised: string | undefined;
 
 /** A project that has `core`, and these registries in its raven.json. */
-export async function newProject(registries: object = {}): Promise<string> {
-  initialised ??= (async () => {
-    const dir = folderOf();
-    await succeeds(dir, ["init", "--template", "none", "--runtime", "node", "--no-install"]);
-    return dir;
-  })();
+export function newProject(registries: object = {}): string {
+  initialised ??= createProject({}, "--runtime", "node");
   const dir = folderOf();
-  cpSync(await initialised, dir, { recursive: true });
+  cpSync(initialised, dir, { recursive: true });
   const settings = { ...JSON.parse(read(dir, "raven.json")), registries };
   writeFileSync(join(dir, "raven.json"), JSON.stringify(settings));
   return dir;
-}
-
-export const read = (dir: string, path: string) => readFileSync(join(dir, path), "utf8");
-
-export function edit(dir: string, path: string, before: string, after: string): void {
-  assert.ok(read(dir, path).includes(before), `${path} has no ${before}`);
-  writeFileSync(
-    join(dir, path),
-    read(dir, path).replace(before, () => after),
-  );
-}
-
-export function contentsOf(dir: string): Record<string, string> {
-  const entries = readdirSync(dir, { recursive: true, withFileTypes: true }).map((entry) => {
-    const path = join(entry.parentPath, entry.name);
-    return [path, entry.isFile() ? readFileSync(path, "latin1") : ""];
-  });
-  return Object.fromEntries(entries);
 }
 
 export const SECRET = "s3cret-t0ken";
@@ -95,7 +71,7 @@ export async function refuses(
   message: RegExp,
   env: Env = {},
 ) {
-  const before = contentsOf(dir);
+  const before = snapshot(dir);
   const TMPDIR = folderOf();
   const result = await raven(dir, [...args, "--json", "--verbose"], { ...env, TMPDIR });
   assert.equal(result.code, 2, result.output);
@@ -105,7 +81,7 @@ export async function refuses(
   assert.ok(error.hint && result.stderr.includes(error.hint.slice(0, 5)), result.stderr);
   for (const hidden of [SECRET, btoa(`user:${SECRET}`), "\x1b"])
     assert.ok(!result.output.includes(hidden), result.output);
-  assert.deepEqual(contentsOf(dir), before);
+  assert.deepEqual(snapshot(dir), before);
   assert.deepEqual(
     readdirSync(TMPDIR).filter((name) => name.startsWith("raven")),
     [],

@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { chmodSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { test } from "node:test";
+import { cli, edit, read } from "../support/cli.ts";
 import { repository, runtimes } from "../support/runtimes.ts";
 import { folderOf, writeFiles } from "./fixtures.ts";
-import { cli, edit, read, run } from "./project.ts";
+import { run } from "./project.ts";
 
 test("the walk-through in docs/publishing.md works as written", async () => {
   const walkThrough = read(repository, "docs/publishing.md").split(/^## /m)[1] ?? "";

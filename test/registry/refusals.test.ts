@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { readFileSync, symlinkSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { read } from "../support/cli.ts";
 import { authored, type Files, folderOf, handWritten, MB } from "./fixtures.ts";
-import { newProject, read, refuses, SECRET, succeeds } from "./project.ts";
+import { newProject, refuses, SECRET, succeeds } from "./project.ts";
 
 const from = (source: string) => ["add", "audit", "--no-install", "--registry", source];
 const files = (...paths: string[]) => handWritten({ files: ["index.ts", ...paths] });
@@ -69,7 +70,7 @@ const invalid: Record<string, [Files, RegExp]> = {
 
 for (const [name, [registry, message]] of Object.entries(invalid)) {
   test(`refuses ${name}`, async () => {
-    await refuses(await newProject(), from(folderOf(registry)), "registry_invalid", message);
+    await refuses(newProject(), from(folderOf(registry)), "registry_invalid", message);
   });
 }
 
@@ -86,7 +87,7 @@ test("refuses a symlink that leaves the module, be it a file, a folder or the mo
       [join(link, "../.keep")]: "",
     });
     symlinkSync(target, join(registry, link));
-    await refuses(await newProject(), from(registry), "registry_invalid", /symlink/);
+    await refuses(newProject(), from(registry), "registry_invalid", /symlink/);
   }
 });
 
@@ -104,19 +105,14 @@ function registryOfSize(count: number, size: number): string {
 }
 
 test("a file may have 5 MB, and no more", async () => {
-  const project = await newProject();
+  const project = newProject();
   await refuses(project, from(registryOfSize(1, 5 * MB + 1)), "registry_too_large", /0.bin .*5 MB/);
   await succeeds(project, from(registryOfSize(1, 5 * MB)));
   assert.equal(readFileSync(join(project, "raven/audit/0.bin")).length, 5 * MB);
 });
 
 test("refuses a registry of over 200 MB", async () => {
-  await refuses(
-    await newProject(),
-    from(registryOfSize(41, 5 * MB)),
-    "registry_too_large",
-    /200 MB/,
-  );
+  await refuses(newProject(), from(registryOfSize(41, 5 * MB)), "registry_too_large", /200 MB/);
 });
 
 test("a registry may have 10,000 files, and no more, even in a chain of as many modules", async () => {
@@ -127,13 +123,13 @@ test("a registry may have 10,000 files, and no more, even in a chain of as many 
     ]);
     return folderOf(modules({ audit: { files: ["index.ts"] }, ...Object.fromEntries(links) }));
   };
-  const project = await newProject();
+  const project = newProject();
   await refuses(project, from(chainOf(10_000)), "registry_too_large", /10,000 files/);
   await succeeds(project, from(chainOf(9_999)));
 });
 
 test("refuses a source that is not there, or is no source", async () => {
-  const project = await newProject();
+  const project = newProject();
   await refuses(project, from("./gone"), "registry_not_found", /gone: it does not exist/);
   await refuses(project, from(folderOf()), "registry_not_found", /no registry.json/);
   await refuses(
@@ -162,7 +158,7 @@ test("takes every ordinary range, unknown fields, and a registry.json in UTF-16"
     later: 1,
     modules: { audit: { files: ["index.ts"], dependencies, item: {}, later: 1 } },
   };
-  const project = await newProject();
+  const project = newProject();
   await succeeds(
     project,
     from(folderOf(index(Buffer.from(`\uFEFF${JSON.stringify(document)}`, "utf16le")))),
@@ -176,7 +172,7 @@ test("a registry's text is printed without its escapes", async () => {
   const registry = folderOf(
     handWritten({ description: noisy, files: ["GUIDE.md"] }, { "source/audit/GUIDE.md": noisy }),
   );
-  const project = await newProject({ acme: registry });
+  const project = newProject({ acme: registry });
   for (const args of [["list"], ["guide", "acme/audit"]]) {
     const { output } = await succeeds(project, args);
     assert.ok(output.includes("plain words") && !output.includes("\x1b"), output);

@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { edit, read, snapshot } from "../support/cli.ts";
 import { repository, runtimes, tool } from "../support/runtimes.ts";
 import { authored, folderOf, itemOf, MB, writeFiles } from "./fixtures.ts";
-import { contentsOf, edit, newProject, read, refuses, run, succeeds } from "./project.ts";
+import { newProject, refuses, run, succeeds } from "./project.ts";
 import { listen, staticFiles } from "./servers.ts";
 
 async function shadcn(cwd: string, ...args: string[]): Promise<void> {
@@ -67,7 +68,7 @@ for (const kind of ["path", "URL"]) {
     });
     await shadcn(author, "build");
     const base = kind === "URL" ? (await listen(t, staticFiles(author))).url : author;
-    const project = await newProject();
+    const project = newProject();
     const added = await succeeds(project, ["add", `${base}/public/r/logger.json`, "--no-install"]);
     assert.equal(read(project, "src/lib/logger.ts"), LOGGER);
     assert.equal(JSON.parse(read(project, "package.json")).dependencies.pino, "^9.0.0");
@@ -99,7 +100,7 @@ test("an item's dependencies are added as items, by URL or from beside it", asyn
     ),
     "d.json": itemOf("d", { "lib/d.ts": "d" }),
   });
-  const project = await newProject();
+  const project = newProject();
   await succeeds(project, ["add", join(local, "a.json")]);
   assert.deepEqual(readdirSync(join(project, "lib")).sort(), ["a.ts", "b.ts", "c.ts", "d.ts"]);
 
@@ -117,9 +118,9 @@ test("our items that carry the same module share it, and leave the project's cor
   const items = folderOf();
   const publish = () => succeeds(author, ["build", ".", "--format", "shadcn", "--out", items]);
   await publish();
-  const project = await newProject();
+  const project = newProject();
   writeFiles(project, { "raven/core/index.ts": "// Mine now.\n" });
-  const core = contentsOf(join(project, "raven/core"));
+  const core = snapshot(join(project, "raven/core"));
   await succeeds(project, ["add", join(items, "a.json"), join(items, "b.json")]);
 
   edit(project, "raven/base/index.ts", "mine = 1", "mine = 2");
@@ -131,7 +132,23 @@ test("our items that carry the same module share it, and leave the project's cor
     read(project, "raven/base/index.ts"),
     `import "../core/index.ts";\n${LOGGER.replaceAll("= 1", "= 2")}`,
   );
-  assert.deepEqual(contentsOf(join(project, "raven/core")), core);
+  assert.deepEqual(snapshot(join(project, "raven/core")), core);
+});
+
+test("a module that an item stops carrying is kept, and the update goes on", async () => {
+  const author = folderOf({
+    ...authored("base", { "index.ts": "" }),
+    ...authored("a", { "index.ts": 'import "#raven/base";' }),
+  });
+  const publish = () => succeeds(author, ["build", ".", "--format", "shadcn", "--out", "items"]);
+  await publish();
+  const project = newProject();
+  await succeeds(project, ["add", join(author, "items/a.json")]);
+  writeFiles(author, { "a/index.ts": "// Alone now.\n" });
+  await publish();
+  await succeeds(project, ["update"]);
+  assert.equal(read(project, "raven/a/index.ts"), "// Alone now.\n");
+  assert.ok(existsSync(join(project, "raven/base/index.ts")));
 });
 
 test("a file that two foreign items carry is merged once, and outlives either", async () => {
@@ -143,7 +160,7 @@ test("a file that two foreign items carry is merged once, and outlives either", 
       ]),
     );
   const items = folderOf(carrying(LOGGER));
-  const project = await newProject();
+  const project = newProject();
   await succeeds(project, ["add", join(items, "a.json")]);
   await succeeds(project, ["add", join(items, "b.json")]);
   writeFiles(items, carrying(LOGGER.replace("theirs = 1", "theirs = 2")));
@@ -212,7 +229,7 @@ const refused: Record<string, [object, string, RegExp]> = {
 for (const [name, [item, code, message]] of Object.entries(refused)) {
   test(`refuses an item with ${name}`, async () => {
     await refuses(
-      await newProject(),
+      newProject(),
       ["add", join(folderOf({ "x.json": item }), "x.json")],
       code,
       message,
@@ -221,7 +238,7 @@ for (const [name, [item, code, message]] of Object.entries(refused)) {
 }
 
 test("refuses a target whose folder is a symlink out of the project", async () => {
-  const [project, outside] = [await newProject(), folderOf()];
+  const [project, outside] = [newProject(), folderOf()];
   symlinkSync(outside, join(project, "lib"));
   await refuses(
     project,

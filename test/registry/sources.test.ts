@@ -1,19 +1,13 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, relative } from "node:path";
 import { type TestContext, test } from "node:test";
 import { pathToFileURL } from "node:url";
+import { cli, edit, read, snapshot } from "../support/cli.ts";
 import { authored, folderOf, handWritten, MB, writeFiles } from "./fixtures.ts";
-import {
-  contentsOf,
-  type Env,
-  edit,
-  newProject,
-  read,
-  refuses,
-  SECRET,
-  succeeds,
-} from "./project.ts";
+import { type Env, isolated, newProject, refuses, SECRET, succeeds } from "./project.ts";
 import {
   behindLogin,
   commitAll,
@@ -85,7 +79,7 @@ for (const [name, openChannel] of Object.entries(channels)) {
       }),
     });
     const { source, publish, env, projectFiles = {} } = await openChannel(author, t);
-    const project = writeFiles(await newProject({ acme: source }), projectFiles);
+    const project = writeFiles(newProject({ acme: source }), projectFiles);
     await succeeds(author, ["build", "source", "--out", "registry"]);
     publish?.("1.0.0");
 
@@ -106,7 +100,7 @@ for (const [name, openChannel] of Object.entries(channels)) {
 
     const { output } = await succeeds(project, ["update"], env);
     assert.equal(read(project, "raven/audit/index.ts"), received.replaceAll("= 1", "= 2"));
-    assert.ok(!(output + Object.values(contentsOf(project))).includes(SECRET));
+    assert.ok(!(output + Object.values(snapshot(project))).includes(SECRET));
     assert.ok(!existsSync(marker), "a script of the package ran");
   });
 }
@@ -119,7 +113,7 @@ test("git: a tag, a commit and a short hash each pin their version", async () =>
   git(repository, "tag", "--annotate", "v1", "--message=v1");
   commitAll(writeFiles(repository, { "source/audit/index.ts": "later" }));
   for (const ref of ["v1", commit, commit.slice(0, 8)]) {
-    const project = await newProject();
+    const project = newProject();
     // As inside a git hook.
     await succeeds(project, from(`git+${pathToFileURL(repository)}#${ref}`), {
       GIT_DIR: ".git",
@@ -137,7 +131,7 @@ test("git: a static host, which can't serve a shallow fetch", async (t) => {
     t,
     behindLogin(`Basic ${btoa(`user:${SECRET}`)}`, staticFiles(repository)),
   );
-  const project = await newProject();
+  const project = newProject();
   await refuses(
     project,
     from(`git+http://${SECRET}@${host}/.git`),
@@ -145,11 +139,11 @@ test("git: a static host, which can't serve a shallow fetch", async (t) => {
     /git says/,
   );
   await succeeds(project, from(`git+http://user:${SECRET}@${host}/.git`));
-  assert.ok(!String(Object.values(contentsOf(project))).includes(SECRET));
+  assert.ok(!String(Object.values(snapshot(project))).includes(SECRET));
 });
 
 test("git: what goes wrong is named", async (t) => {
-  const project = await newProject();
+  const project = newProject();
   const committed = (dir: string) => commitAll(dir) && `git+${pathToFileURL(dir)}`;
   const linked = folderOf(handWritten({ files: ["link.ts"] }));
   symlinkSync("../../registry.json", join(linked, "source/audit/link.ts"));
@@ -185,6 +179,45 @@ test("git: what goes wrong is named", async (t) => {
     await refuses(project, from(source), code, message, env);
 });
 
+test("Ctrl-C stops git, and leaves no temporary folder", async (t) => {
+  const { url, server } = await listen(t, () => {});
+  const TMPDIR = folderOf();
+  const options = { cwd: newProject(), env: isolated({ TMPDIR }), stdio: "ignore" } as const;
+  const child = spawn(process.execPath, [cli, ...from(`git+${url}/r.git`)], options);
+  const [{ socket }] = await once(server, "request");
+  child.kill("SIGINT");
+  const [[code]] = await Promise.all([
+    once(child, "exit"),
+    new Promise((done) => socket.on("close", done)),
+  ]);
+  assert.equal(code, 130);
+  assert.deepEqual(readdirSync(TMPDIR), []);
+});
+
+test("npm: a package of a pnpm workspace uses the .npmrc at its root", async (t) => {
+  const npm = npmRegistry("modules");
+  npm.publish(
+    "1.0.0",
+    npmPack(folderOf(handWritten({}, { "package.json": { name: "modules", version: "1.0.0" } }))),
+  );
+  const [{ url }, other] = [
+    await listen(t, npm.handler),
+    await listen(t, npmRegistry("other").handler),
+  ];
+  const workspace = folderOf({
+    ".npmrc": `registry=${url}`,
+    "user.npmrc": `registry=${other.url}`,
+    "package.json": { devEngines: { packageManager: { name: "pnpm" } } },
+    "pnpm-workspace.yaml": "packages: [app]",
+  });
+  const project = join(workspace, "app");
+  cpSync(newProject(), project, { recursive: true });
+  await succeeds(project, from("npm:modules"), {
+    npm_config_userconfig: join(workspace, "user.npmrc"),
+  });
+  assert.equal(read(project, "raven/audit/index.ts"), "export const audit = 1;\n");
+});
+
 test("npm: what goes wrong is named", async (t) => {
   const npm = npmRegistry("modules");
   const manifest = { "package.json": { name: "modules", version: "1.0.0" } };
@@ -192,7 +225,7 @@ test("npm: what goes wrong is named", async (t) => {
   const open = await listen(t, npm.handler);
   const closed = await listen(t, behindLogin("Bearer other", npm.handler));
   const stalled = await listen(t, (_, response) => response.write("{"));
-  const project = await newProject();
+  const project = newProject();
   const cases: [string, Env, string, RegExp][] = [
     ["npm:other", { npm_config_registry: open.url }, "registry_not_found", /npm:other.*404/],
     [
@@ -232,7 +265,7 @@ test("each module updates from its own registry, and a clash of names is refused
     "source/audit/index.ts": "other audit",
     "source/mail/index.ts": "mail 1",
   });
-  const project = await newProject({ acme, other });
+  const project = newProject({ acme, other });
   await succeeds(project, ["add", "acme/audit", "other/mail", "--no-install"]);
   assert.ok(existsSync(join(project, "raven/server/index.ts")));
   await refuses(project, ["add", "other/audit"], "name_clash", /audit/);
@@ -252,14 +285,14 @@ test("an author's short imports arrive with the project's extension", async () =
       { "source/audit/index.ts": index, "source/audit/a.ts": "" },
     ),
   );
-  const project = await newProject();
+  const project = newProject();
   await succeeds(project, from(registry));
   assert.equal(read(project, "raven/audit/index.ts"), 'import "./a.ts";\nimport "./a.ts";\n');
 });
 
 test("status reports the user's edits when the registry can't be reached", async (t) => {
   const { url, server } = await listen(t, staticFiles(folderOf(handWritten())));
-  const project = await newProject({ acme: url });
+  const project = newProject({ acme: url });
   await succeeds(project, ["add", "acme/audit"]);
   edit(project, "raven/audit/index.ts", "1", "2");
   server.close();
