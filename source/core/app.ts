@@ -155,6 +155,10 @@ export class Raven extends Group {
     listener: (event: RavenEvents[Name]) => void,
   ): () => void {
     const listeners = this.#registry.listeners[name];
+    if (!listeners) {
+      const names = Object.keys(this.#registry.listeners).join(", ");
+      throw new TypeError(`There is no "${name}" event. The events are ${names}.`);
+    }
     listeners.add(listener);
     return () => void listeners.delete(listener);
   }

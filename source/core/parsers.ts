@@ -46,13 +46,14 @@ export function findParser(
   return PARSERS.find(({ format, type }) => formats.includes(format) && type.test(contentType));
 }
 
+// Browsers send a backslash as it is, and other clients write \" for a quote: both must work.
+const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!;|$)|[^"])*)"|([^;]*))/g;
+
 /** Reads `name` from a header such as `form-data; name="a"`, in any case, quoted or not. */
 function parameterOf(header: string, name: string): string | undefined {
   if (!header.includes(";")) return undefined;
-  for (const [, key, quoted, bare] of header.matchAll(
-    /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^;]*))/g,
-  )) {
-    if (key?.toLowerCase() === name) return quoted ?? bare?.trim();
+  for (const [, key, quoted, bare] of header.matchAll(PARAMETER)) {
+    if (key?.toLowerCase() === name) return quoted?.replaceAll('\\"', '"') ?? bare?.trim();
   }
   return undefined;
 }

@@ -16,6 +16,10 @@ interface Entry<T> {
   pattern: Segment[];
 }
 
+/** HTTP's own, then WebDAV's. A list, so that a typing mistake fails at start-up. */
+const METHODS = `GET HEAD POST PUT PATCH DELETE OPTIONS QUERY PURGE TRACE CONNECT
+  PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK REPORT SEARCH`.split(/\s+/);
+
 class Node<T> {
   readonly entries = new Map<string, Entry<T>>();
   readonly statics = new Map<string, Node<T>>();
@@ -36,8 +40,8 @@ export class RadixRouter<T> {
 
   add(method: string, path: string, data: T): void {
     const name = method.toUpperCase();
-    if (!/^[A-Z]+(-[A-Z]+)*$/.test(name)) {
-      const message = `Invalid method "${method}" for ${path}: use an HTTP method, such as GET.`;
+    if (!METHODS.includes(name)) {
+      const message = `Invalid method "${method}" for ${path}: use one of ${METHODS.join(", ")}.`;
       throw new RavenError("ERR_INVALID_ROUTE", message);
     }
     const pattern = parsePattern(path);
@@ -76,6 +80,7 @@ export class RadixRouter<T> {
   }
 
   #nodeAt(path: string): Node<T> | undefined {
+    if (!path.startsWith("/")) return undefined;
     let node: Node<T> | undefined = this.#root;
     for (const segment of parsePattern(path)) {
       node = segment.kind === "static" ? node?.statics.get(segment.text) : node?.[segment.kind];

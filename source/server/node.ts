@@ -86,7 +86,7 @@ function urlOf({ url = "/", headers }: IncomingMessage): string | undefined {
 
 /** Closing at once could reset the connection before the client has read its answer. */
 function discardRest(incoming: IncomingMessage): void {
-  incoming.removeAllListeners("readable").resume();
+  incoming.removeAllListeners("readable").on("data", () => {});
   if (incoming.complete) return;
   const { socket } = incoming;
   const timer = setTimeout(() => socket.destroy(), LINGER_MILLISECONDS).unref();
