@@ -31,11 +31,11 @@ export function postgresDriver(
       const pool: Pool<postgres.Sql> = {
         dialect: "postgres",
         native,
-        query: queryOn(native),
+        query: queryOn(native, native),
         async reserve() {
           // The package discards a connection that is released in a transaction.
           const reserved = await native.reserve();
-          return { query: queryOn(reserved), release: () => reserved.release() };
+          return { query: queryOn(reserved, native), release: () => reserved.release() };
         },
         close: () => native.end({ timeout: 5 }),
       };
@@ -44,12 +44,21 @@ export function postgresDriver(
   };
 }
 
-function queryOn(client: postgres.ISql): Connection["query"] {
+function queryOn(client: postgres.ISql, pool: postgres.Sql): Connection["query"] {
   return async (text, values) => {
     // The sql module has checked the values.
     const parameters = values as postgres.SerializableParameter[];
-    const result = lastResult(await client.unsafe(text, parameters, { prepare: true }));
-    return { rows: [...result], affectedRows: writes.has(result.command) ? result.count : 0 };
+    try {
+      const result = lastResult(await client.unsafe(text, parameters, { prepare: true }));
+      return { rows: [...result], affectedRows: writes.has(result.command) ? result.count : 0 };
+    } catch (error) {
+      // After a column is renamed, the package would keep a prepared SELECT * that always fails.
+      // close() replaces each connection once it is idle, and leaves the pool open.
+      if (error instanceof postgres.PostgresError && error.routine === "RevalidateCachedQuery") {
+        void pool.close();
+      }
+      throw error;
+    }
   };
 }
 

@@ -62,10 +62,10 @@ async function open(given: BunSqlOptions, settings: SqlSettings): Promise<Pool> 
     });
   }
 
-  const server = serverAddress(url, dialect);
+  const server = address ? serverAddress(url, dialect) : "the address in its options";
   const timeout = /[?&]connect_timeout=/.test(url) ? {} : { connectionTimeout: 10 };
   // With foundRows, MySQL counts the rows that an UPDATE matched, as the other databases do.
-  const native = new Bun.SQL({ ...timeout, foundRows: true, ...options, url, bigint: true });
+  const native = new Bun.SQL({ ...timeout, foundRows: true, ...given, bigint: true });
   const pool: Pool = {
     dialect,
     native,
@@ -80,12 +80,10 @@ async function open(given: BunSqlOptions, settings: SqlSettings): Promise<Pool> 
   return checkConnection(pool, server);
 }
 
-/** Options may name the database by fields in place of a URL. Bun reads the others itself. */
-function urlFromFields({ adapter, filename, hostname, host, port }: BunSqlOptions): string {
+/** Options may name the database by fields in place of a URL. Bun reads a server's fields itself. */
+function urlFromFields({ adapter, filename, hostname, host }: BunSqlOptions): string {
   if (filename || adapter === "sqlite") return `sqlite://${filename ?? ":memory:"}`;
-  const server = hostname ?? host;
-  if (!adapter && !server) return "";
-  return `${adapter ?? "postgres"}://${server ?? "localhost"}${port ? `:${port}` : ""}`;
+  return adapter || hostname || host ? `${adapter ?? "postgres"}://` : "";
 }
 
 function missingDriver(dialect: Dialect): SqlError {

@@ -5,7 +5,7 @@ import { invalidQuery } from "./errors.ts";
 import { Fragment, Helper } from "./fragment.ts";
 import { isPlainObject, refuseValue, toParameter } from "./values.ts";
 
-const maxValues: Record<Dialect, number> = { postgres: 65_535, mysql: 65_535, sqlite: 32_766 };
+const maxValues: Record<Dialect, number> = { postgres: 65_534, mysql: 65_535, sqlite: 32_766 };
 
 /** A template with only values in it always has the same text. Drivers look up a reused string faster. */
 const knownTexts: Record<Dialect, WeakMap<object, string>> = {

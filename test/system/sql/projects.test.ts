@@ -1,0 +1,112 @@
+// What a user gets from `raven add sql`, on each runtime.
+import assert from "node:assert/strict";
+import { mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { test } from "node:test";
+import { createProject, exits, ok, read, run, write } from "../../support/cli.ts";
+import { repository, runtimes } from "../../support/runtimes.ts";
+
+const installed = {
+  "better-sqlite3": "test/node_modules/better-sqlite3",
+  postgres: "node_modules/postgres",
+  mysql2: "node_modules/mysql2",
+  "@types/node": "test/node_modules/types-node-20",
+  "@types/bun": "test/node_modules/@types/bun",
+};
+
+/** Stands in for a package manager, which would take minutes to compile better-sqlite3. */
+function link(dir, name) {
+  const target = join(dir, "node_modules", name);
+  mkdirSync(dirname(target), { recursive: true });
+  symlinkSync(join(repository, installed[name]), target);
+}
+
+function projectWith(runtime, ...modules) {
+  const dir = createProject({ "package.json": '{ "type": "module" }' }, "--runtime", runtime);
+  ok(dir, "add", ...modules, "--no-install");
+  const [, example] = /```ts\n(.*?)```/s.exec(read(dir, `raven/${modules.at(-1)}/README.md`));
+  write(dir, { "example.ts": example });
+  return dir;
+}
+
+const modulesOf = (dir) => readdirSync(join(dir, "raven")).sort();
+const packagesOf = (dir) => Object.keys(JSON.parse(read(dir, "package.json")).dependencies ?? {});
+
+function runExample(dir, runtime) {
+  const { command, run: flags } = runtimes[runtime];
+  return run(dir, command, [...flags, "example.ts"]);
+}
+
+function typeCheck(dir, types) {
+  link(dir, `@types/${types}`);
+  const { compilerOptions } = JSON.parse(read(repository, "tsconfig.json"));
+  const options = { ...compilerOptions, types: [types], lib: ["ES2023"] };
+  write(dir, { "tsconfig.json": JSON.stringify({ compilerOptions: options }) });
+  exits(0, run(dir, join(repository, "node_modules/.bin/tsc"), []));
+}
+
+const hello = '[{"id":1,"text":"Hello"}]\n';
+
+test("Node gets SQLite, and needs better-sqlite3 only where it lacks node:sqlite", () => {
+  const dir = projectWith("node", "sql");
+  assert.deepEqual(modulesOf(dir), ["core", "sql", "sql-sqlite"]);
+  typeCheck(dir, "node");
+  assert.equal(exits(0, runExample(dir, "node-current")).stdout, hello);
+
+  if (process.getBuiltinModule("node:sqlite")) return assert.deepEqual(packagesOf(dir), []);
+  assert.deepEqual(packagesOf(dir), ["better-sqlite3"]);
+  assert.match(exits(1, runExample(dir, "node")).stderr, /Install better-sqlite3@12/);
+  link(dir, "better-sqlite3");
+  assert.equal(exits(0, runExample(dir, "node")).stdout, hello.replace("1", "2"));
+});
+
+test("Deno gets SQLite, and no package", () => {
+  const dir = projectWith("deno", "sql");
+  assert.deepEqual([modulesOf(dir), packagesOf(dir)], [["core", "sql", "sql-sqlite"], []]);
+  assert.equal(exits(0, runExample(dir, "deno")).stdout, hello);
+});
+
+test("Bun gets no driver and no package, and sql.native has Bun's type", () => {
+  const dir = projectWith("bun", "sql");
+  assert.deepEqual([modulesOf(dir), packagesOf(dir)], [["core", "sql"], []]);
+  assert.equal(exits(0, runExample(dir, "bun")).stdout, hello);
+  write(dir, {
+    "native.ts": `import { sqlPlugin } from "#raven/sql";
+      export const native: Bun.SQL | undefined = sqlPlugin(":memory:").states?.[0].get()?.native;`,
+  });
+  typeCheck(dir, "bun");
+});
+
+for (const [driver, name] of [
+  ["sql-postgres", "postgres"],
+  ["sql-mysql", "mysql2"],
+]) {
+  test(`a project that chooses ${driver} gets no other driver, and type-checks`, () => {
+    const dir = projectWith("node", "sql", driver);
+    assert.deepEqual([modulesOf(dir), packagesOf(dir)], [["core", "sql", driver], [name]]);
+    link(dir, name);
+    typeCheck(dir, "node");
+  });
+}
+
+test("rows, helpers and drivers are typed", () => {
+  const dir = projectWith("node", "sql");
+  write(dir, {
+    "types.ts": `import { Raven } from "#raven/core";
+      import { type Sql, sqlPlugin } from "#raven/sql";
+      import { sqliteDriver } from "#raven/sql-sqlite";
+      const [Db] = await new Raven().register(sqlPlugin(sqliteDriver(":memory:")));
+      const sql = Db.getOrFailed();
+      sql.native.exec("VACUUM");
+      export const general: Sql = sql;
+      export const read = (): Promise<{ id: number }[]> => sql<{ id: number }>\`SELECT 1 AS id\`;
+      export const count: number = (await sql.begin((tx) => tx\`DELETE FROM t\`)).affectedRows;
+      // @ts-expect-error: the row has no such column
+      (await read())[0]?.name;
+      // @ts-expect-error: nor has this one
+      sql({ id: 1 }, "name");
+      // @ts-expect-error: a string is no template
+      sql("SELECT ?", [1]);`,
+  });
+  typeCheck(dir, "node");
+});
