@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, rmSync, unlinkSync, writeFileSync } from "node:
 import { join } from "node:path";
 import { CliError, isSystemError, toFailure } from "../errors.ts";
 import { withProgress } from "../output/terminal.ts";
-import { readIfPresent } from "../project/files.ts";
+import { nearestExisting, portablePath, readIfPresent } from "../project/files.ts";
 import { pruneFolders, recover } from "./apply.ts";
 import { LOCAL } from "./journal.ts";
 
@@ -13,13 +13,15 @@ const PATIENCE_MS = 30_000;
 /** Runs `work` while no other command writes to the project, after recovering from any kill. */
 export async function withLock<T>(dir: string, work: () => Promise<T>): Promise<T> {
   const name = `lock-${process.pid}-${startTimeOf(process.pid) ?? ""}`;
+  // `init` may be making the project's folder too, and a refusal leaves nothing behind.
+  const existing = nearestExisting(dir);
   const release = (): void => {
     try {
       unlinkSync(join(dir, LOCAL, name));
     } catch {
       // Never taken, or gone with the project; the next command would clear it anyway.
     }
-    pruneFolders(dir, `${LOCAL}/${name}`);
+    pruneFolders(existing, portablePath(existing, join(dir, LOCAL, name)));
   };
   process.once("exit", release);
   try {

@@ -56,7 +56,13 @@ export function add(addresses: string[], options: AddOptions): Promise<Outcome> 
           print(`${color.dim("○")} ${color.bold(name)} is already installed. ${prose(next)}`);
         }
         printPlan(plan, options);
-        if (!options.dryRun) printNext(...guides.map((path) => `Start with \`${path}\`.`));
+        if (!options.dryRun && guides.length > 0)
+          printNext(
+            `Start with ${list(
+              guides.map((path) => `\`${path}\``),
+              12,
+            )}.`,
+          );
       },
     };
   });

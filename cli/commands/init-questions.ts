@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { isScript } from "../../registry/imports.ts";
 import { CliError } from "../errors.ts";
-import { findUp, isFolder, listFolder } from "../project/files.ts";
+import { findUp, isFolder, listFolder, nearestExisting } from "../project/files.ts";
 import { detectRuntime, RUNTIMES, type Runtime } from "../project/runtime.ts";
 import { SETTINGS_FILE } from "../project/settings.ts";
 import { findProjectDir, mayPrompt, settle, type WriteOptions } from "./command.ts";
@@ -28,8 +28,7 @@ export interface Answers {
 export function targetOf(folder: string | undefined, cwd: string): string {
   if (folder !== undefined) {
     const dir = resolve(cwd, folder);
-    let existing = dir;
-    while (!existsSync(existing)) existing = dirname(existing);
+    const existing = nearestExisting(dir);
     if (isFolder(existing)) return dir;
     throw new CliError(
       "file_in_the_way",

@@ -1,4 +1,5 @@
 import { CliError } from "../errors.ts";
+import { warn } from "../output/terminal.ts";
 import { list } from "../output/words.ts";
 import { placeOf } from "../project/project.ts";
 import { type TrackedFile, track } from "../project/records.ts";
@@ -47,6 +48,7 @@ export async function planAdd(
     files.push({ path, action: state === "unchanged" ? "deleted" : "kept" });
   }
 
+  for (const note of offer.entry.item?.notes ?? []) warn(`${offer.name}: ${note}`);
   planner.saveRecord(record);
   requirePackages(planner, packagesOf(project, offer));
   const action = previous ? "reset" : "added";

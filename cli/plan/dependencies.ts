@@ -22,6 +22,8 @@ export async function withDependencies(
     const known = resolved.get(offer.name)?.offer;
     if (known) return refuseClash(known.from, offer, known.registry !== offer.registry);
     if (trail.includes(offer.name)) {
+      // shadcn lets items need each other.
+      if (offer.entry.item) return;
       const cycle = [...trail.slice(trail.indexOf(offer.name)), offer.name].join(" → ");
       const hint = "The authors of these modules have to break it.";
       throw new CliError("dependency_cycle", `There is a dependency cycle: ${cycle}.`, hint);

@@ -1,7 +1,8 @@
 import { isScript, rewriteImports } from "../../registry/imports.ts";
 import { decodeText, isBinary } from "../../registry/text.ts";
+import { warn } from "../output/terminal.ts";
 import type { Offer } from "../project/catalog.ts";
-import type { Project } from "../project/project.ts";
+import { type Project, placeOf } from "../project/project.ts";
 import type { ModuleRecord, TrackedFile } from "../project/records.ts";
 
 /** A module's files as this project would receive them, before any formatter. */
@@ -12,7 +13,12 @@ export async function readUpstream(project: Project, offer: Offer): Promise<Map<
     [...files].map(([path, content]) => {
       if (!isScript(path) || isBinary(content)) return [path, content];
       const { text, encode } = decodeText(content);
-      const rewritten = rewriteImports(text, path, project.settings.importExtension);
+      const rewritten = rewriteImports(
+        text,
+        path,
+        project.settings.importExtension,
+        offer.entry.files,
+      );
       return [path, rewritten === text ? content : encode(rewritten)];
     }),
   );
@@ -20,16 +26,22 @@ export async function readUpstream(project: Project, offer: Offer): Promise<Map<
 
 /** A shadcn item may carry a copy of what it depends on. A file has one owner: the first. */
 function withoutOthersFiles(
-  { records, settings }: Pick<Project, "records" | "settings">,
+  project: Project,
   name: string,
   files: Map<string, Buffer>,
 ): Map<string, Buffer> {
-  const others = [...records.values()].filter((record) => record.name !== name);
-  const isTaken = (path: string): boolean =>
-    others.some((record) =>
-      record.item ? record.files.has(path) : path.startsWith(`${settings.root}/${record.name}/`),
-    );
-  return new Map([...files].filter(([path]) => !isTaken(path)));
+  const own = new Map(files);
+  for (const record of project.records.values()) {
+    if (record.name === name) continue;
+    for (const [file, { base }] of record.files) {
+      const path = placeOf(project, record, file);
+      if (own.get(path)?.equals(base) === false) {
+        warn(`${name} has its own version of ${path}, which stays a part of ${record.name}.`);
+      }
+      own.delete(path);
+    }
+  }
+  return own;
 }
 
 export function packagesOf({ settings }: Project, { entry }: Offer): Record<string, string> {

@@ -83,7 +83,7 @@ export class Catalog {
 
   /** Resolves what a user typed: `sql`, `acme/audit`, or the URL or path of a shadcn item. */
   async lookUp(address: string): Promise<Offer> {
-    if (/:|^[./\\]|\.json$/.test(address)) return this.item(this.identify(address));
+    if (/:|^[./\\]|\.json(#|$)/.test(address)) return this.item(this.identify(address));
 
     const slash = address.indexOf("/");
     const name = address.slice(slash + 1);

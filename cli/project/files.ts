@@ -42,6 +42,11 @@ export function findUp(start: string, names: string[]): string | undefined {
   }
 }
 
+/** `path` itself if it exists, or else the nearest thing above it that does. */
+export function nearestExisting(path: string): string {
+  return findUp(path, ["."]) ?? path;
+}
+
 /** A relative path with forward slashes: the only kind that Raven stores or prints. */
 export function portablePath(from: string, to: string): string {
   return relative(from, to).split(sep).join("/");

@@ -41,7 +41,7 @@ export function readRecords(dir: string): Map<string, ModuleRecord> {
     if (name === file || path === SCHEMA_FILE || moduleNameProblem(name)) continue;
     records.set(name, parseRecord(name, readFileSync(join(dir, path))));
   }
-  return records;
+  return new Map([...records].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 // Texts are JSON strings, which neither a formatter nor a CRLF checkout can change.

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { RUNTIMES, type Runtime } from "../../registry/format.ts";
 import { findUp, readIfPresent } from "./files.ts";
 import { objectOr, parseJsonObject } from "./json.ts";
 
-export const RUNTIMES = ["bun", "node", "deno"] as const;
-export type Runtime = (typeof RUNTIMES)[number];
+export { RUNTIMES, type Runtime };
 
 const MARKERS: Record<Runtime, string[]> = {
   bun: ["bun.lock", "bun.lockb", "bunfig.toml"],
