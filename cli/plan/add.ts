@@ -17,9 +17,9 @@ export async function planAdd(
 ): Promise<void> {
   const { project, draft } = planner;
   const upstream = await readUpstream({ ...project, records: planner.records }, offer);
-  const record = recordOf(offer, dependsOn, new Map<string, TrackedFile>());
+  const module = { name: offer.name, item: offer.entry.item !== undefined };
   const incoming = [...upstream].map(([file, base]) => {
-    const path = placeOf(project, record, file);
+    const path = placeOf(project, module, file);
     return { file, path, base, local: draft.read(path) };
   });
 
@@ -33,10 +33,11 @@ export async function planAdd(
   }
 
   const styled = await planner.restyle(new Map(incoming.map(({ path, base }) => [path, base])));
+  const bases = new Map<string, TrackedFile>();
   const files = incoming.map(({ file, path, base, local }): FileReport => {
     const content = (overwrite ? undefined : local) ?? styled.get(path) ?? base;
     draft.write(path, content);
-    record.files.set(file, track(base, content));
+    bases.set(file, track(base, content));
     if (!local) return { path, action: "added" };
     return { path, action: local.equals(content) ? "adopted" : "updated" };
   });
@@ -48,6 +49,10 @@ export async function planAdd(
     files.push({ path, action: state === "unchanged" ? "deleted" : "kept" });
   }
 
+  const record = recordOf(offer, dependsOn, bases);
+  if (record.shares.length > 0) {
+    warn(`${offer.name} also carries ${list(record.shares)}. The copy that is installed stays.`);
+  }
   for (const note of offer.entry.item?.notes ?? []) warn(`${offer.name}: ${note}`);
   planner.saveRecord(record);
   requirePackages(planner, packagesOf(project, offer));

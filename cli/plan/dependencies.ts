@@ -20,6 +20,8 @@ export async function withDependencies(
 
   const visit = async (offer: Offer, trail: string[]): Promise<void> => {
     const known = resolved.get(offer.name)?.offer;
+    // Items that need the same item each bring it under an address of their own.
+    if (known && offer.entry.item && trail.length > 0) return;
     if (known) return refuseClash(known.from, offer, known.registry !== offer.registry);
     if (trail.includes(offer.name)) {
       // shadcn lets items need each other.

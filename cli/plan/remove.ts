@@ -1,6 +1,7 @@
 import { CliError } from "../errors.ts";
 import { list } from "../output/words.ts";
 import { findImporters } from "../project/importers.ts";
+import { placeOf } from "../project/project.ts";
 import type { ModuleRecord } from "../project/records.ts";
 import { inspectLocal, type LocalFile } from "./local.ts";
 import { listedRange, PACKAGE_FILE } from "./packages.ts";
@@ -9,12 +10,13 @@ import type { FileReport, Planner } from "./plan.ts";
 /** Deletes the modules' own files. Gives the npm packages that no module needs any more. */
 export async function planRemove(
   planner: Planner,
-  records: ModuleRecord[],
+  named: ModuleRecord[],
   force: boolean,
 ): Promise<string[]> {
   const { project, draft } = planner;
+  for (const { name } of named) planner.dropRecord(name);
+  const records = named.map((record) => handOverSharedFiles(planner, record));
   const local = await inspectLocal(project, records);
-  for (const { name } of records) planner.dropRecord(name);
   if (!force) refuseLosses(planner, records, local);
 
   for (const { name, version } of records) {
@@ -31,6 +33,20 @@ export async function planRemove(
   return [...packagesOf(records)].filter(
     (name) => !stillUsed.has(name) && listedRange(manifest, name) !== undefined,
   );
+}
+
+/** A file that a remaining item carries too becomes that item's. Gives the record without it. */
+function handOverSharedFiles(planner: Planner, record: ModuleRecord): ModuleRecord {
+  const files = new Map(record.files);
+  for (const [file, tracked] of record.files) {
+    const path = placeOf(planner.project, record, file);
+    const heir = [...planner.records.values()].find(({ shares }) => shares.includes(path));
+    if (!heir) continue;
+    files.delete(file);
+    const shares = heir.shares.filter((shared) => shared !== path);
+    planner.saveRecord({ ...heir, shares, files: new Map(heir.files).set(path, tracked) });
+  }
+  return { ...record, files };
 }
 
 function refuseLosses(planner: Planner, records: ModuleRecord[], local: LocalFile[]): void {

@@ -1,6 +1,5 @@
 import { isScript, rewriteImports } from "../../registry/imports.ts";
 import { decodeText, isBinary } from "../../registry/text.ts";
-import { warn } from "../output/terminal.ts";
 import type { Offer } from "../project/catalog.ts";
 import { type Project, placeOf } from "../project/project.ts";
 import type { ModuleRecord, TrackedFile } from "../project/records.ts";
@@ -33,13 +32,7 @@ function withoutOthersFiles(
   const own = new Map(files);
   for (const record of project.records.values()) {
     if (record.name === name) continue;
-    for (const [file, { base }] of record.files) {
-      const path = placeOf(project, record, file);
-      if (own.get(path)?.equals(base) === false) {
-        warn(`${name} has its own version of ${path}, which stays a part of ${record.name}.`);
-      }
-      own.delete(path);
-    }
+    for (const file of record.files.keys()) own.delete(placeOf(project, record, file));
   }
   return own;
 }
@@ -68,5 +61,6 @@ export function recordOf(
     dependsOn,
     dependencies: Object.assign({}, ...Object.values(entry.polyfills), entry.dependencies),
     files,
+    shares: entry.item ? entry.files.filter((file) => !files.has(file)) : [],
   };
 }

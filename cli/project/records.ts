@@ -27,6 +27,8 @@ export interface ModuleRecord {
   dependsOn: string[];
   dependencies: Record<string, string>;
   files: Map<string, TrackedFile>;
+  /** Files that an item carries too, but that another module tracks. */
+  shares: string[];
 }
 
 export function recordPath(name: string): string {
@@ -62,6 +64,7 @@ export function serializeRecord(record: ModuleRecord): Buffer {
     item: record.item || undefined,
     dependsOn,
     dependencies,
+    shares: record.shares.length > 0 ? record.shares : undefined,
     files: Object.fromEntries(files),
   });
 }
@@ -104,6 +107,7 @@ function parseRecord(name: string, bytes: Buffer): ModuleRecord {
     dependsOn: stringsOf(json["dependsOn"]),
     dependencies: stringMapOf(json["dependencies"]),
     files: new Map(tracked),
+    shares: stringsOf(json["shares"]),
   };
 }
 
