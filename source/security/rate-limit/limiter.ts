@@ -99,9 +99,12 @@ function customKey(generated: string | number | null | undefined): string | unde
 
 function as429(answer: unknown): Response {
   const status = 429;
-  if (answer instanceof Response)
+  if (answer instanceof Response) {
     return new Response(answer.body, { status, headers: answer.headers });
-  if (typeof answer !== "string")
-    return Response.json(answer ?? { message: "Too Many Requests" }, { status });
-  return new Response(answer, { status, headers: { "content-type": "text/plain;charset=utf-8" } });
+  }
+  if (typeof answer === "string") {
+    const headers = { "content-type": "text/plain;charset=utf-8" };
+    return new Response(answer, { status, headers });
+  }
+  return Response.json(answer ?? { message: "Too Many Requests" }, { status });
 }
