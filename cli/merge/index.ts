@@ -46,12 +46,24 @@ export function restyle(
 
 /** Whether the user edited each file, formatting aside. */
 export function findEdits(files: Copy[], formatter?: Formatter): Promise<Edits[]> {
-  return Promise.all(files.map((file) => findFileEdits(file, formatter)));
+  return each(files, formatter, (file) => findFileEdits(file, formatter));
 }
 
 /** Takes the change from base to upstream into each local file, in the user's style. */
 export function mergeFiles(files: Update[], options: MergeOptions): Promise<Merged[]> {
-  return Promise.all(files.map((file) => mergeFile(file, options)));
+  return each(files, options.formatter, (file) => mergeFile(file, options));
+}
+
+/** Files go together where they can share a run of the formatter, and else in turn, to spare memory. */
+async function each<File, Result>(
+  files: File[],
+  formatter: Formatter | undefined,
+  work: (file: File) => Promise<Result>,
+): Promise<Result[]> {
+  if (formatter) return Promise.all(files.map(work));
+  const results: Result[] = [];
+  for (const file of files) results.push(await work(file));
+  return results;
 }
 
 async function restyleFile(path: string, content: Buffer, formatter: Formatter | undefined) {

@@ -23,7 +23,11 @@ export interface Lexed {
 
 export function lex(lines: string[], lexer: Lexer): Lexed {
   const tokens = lexer(lines);
-  return { lines, tokens, keys: tokens.map((line) => line.map((token) => `${token}\0`).join("")) };
+  return {
+    lines,
+    tokens,
+    keys: tokens.map((line) => (line.length > 0 ? `${line.join("\0")}\0` : "")),
+  };
 }
 
 /** What some lines say, whatever their layout. */

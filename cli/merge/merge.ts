@@ -13,12 +13,11 @@ export interface Versions {
 
 export async function mergeVersions(versions: Versions): Promise<Merge> {
   const { path, base, local, upstream } = versions;
-  const whole = await mergeBody(versions);
-  if (countConflicts(whole) === 0 || base.length === 0) return whole;
-
-  const header = addedHeader(path, base, local);
-  if (header === 0 || addedHeader(path, base, upstream) > 0 || upstream[0]?.startsWith("#!"))
-    return whole;
+  const header = base.length > 0 ? addedHeader(path, base, local) : 0;
+  // Nothing says which of two new headers comes first, and a shebang has to.
+  if (header === 0 || addedHeader(path, base, upstream) > 0 || upstream[0]?.startsWith("#!")) {
+    return mergeBody(versions);
+  }
   const body = await mergeBody({ ...versions, local: local.slice(header) });
   const regions = body.regions.map((region): Region => {
     return { ...region, ours: [region.ours[0] + header, region.ours[1] + header] };

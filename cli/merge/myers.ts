@@ -2,7 +2,7 @@
 // The `diff` package has no way to bound its cost but to give up, and is quadratic on a rewrite.
 
 /** Edits to search from each end before settling for a good split instead of the best one. */
-const MAX_COST = 512;
+const MAX_COST = 256;
 const UNREACHED = 2 ** 31 - 1;
 
 type Box = [aStart: number, aEnd: number, bStart: number, bEnd: number];

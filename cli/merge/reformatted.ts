@@ -1,6 +1,7 @@
 // Comparing and merging where the user's copy may be laid out differently from the base.
 import { align } from "./align.ts";
-import { followIndentation, imitate, learnHabits } from "./imitate.ts";
+import { learnHabits } from "./habits.ts";
+import { followIndentation, imitate } from "./imitate.ts";
 import { type Lexed, type Lexer, lex, lexerFor, meaning } from "./lex.ts";
 import { BLANK } from "./lex-script.ts";
 import { countConflicts, findRegions, type Merge, type Region } from "./regions.ts";

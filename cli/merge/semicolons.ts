@@ -2,6 +2,8 @@ import type { Lexed } from "./lex.ts";
 
 const DECLARATION = /^(export )?(const|let|var|type|import|return|throw) (?![:?,;]|enum )/;
 
+const MODIFIER = /^(abstract|asserts|async|declare|default|from|infer|is|readonly|static)$/;
+
 interface Scope {
   /** Whether it is known to hold statements or members, unlike an object, an enum or a list. */
   isBlock: boolean;
@@ -26,8 +28,8 @@ export function addSemicolons({ lines, tokens }: Lexed): string[] {
     if (token === ";") {
       scope.start = [];
       if (!scope.isBlock || start.startsWith("'@")) return false;
-      if (previous !== "}") return true;
-      return DECLARATION.test(start) || closed?.isBlock === false;
+      if (previous !== "}") return !MODIFIER.test(previous);
+      return DECLARATION.test(start) || (closed?.isBlock === false && !start.includes("enum "));
     }
     if (/^[)\]}]$/.test(token)) {
       closed = scopes.pop();

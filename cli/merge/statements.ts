@@ -21,7 +21,9 @@ const PREFIXES = words(
   "as await case class const delete do else enum export extends function implements import in instanceof keyof let new of satisfies typeof var",
 );
 /** Each of these carries on from the line before. */
-const INFIXES = words("as extends implements in instanceof satisfies");
+const INFIXES = words("as extends from implements in instanceof satisfies");
+
+const DECLARATION = /^(export )?(default )?(async )?(function|class) /;
 
 /** Whether an expression or a type can end with the token at `at`. */
 export function endsValue(code: Token[], at: number): boolean {
@@ -38,23 +40,37 @@ export function endsValue(code: Token[], at: number): boolean {
 
 /**
  * Returns `code` with one `;` after each statement and before each `}`, and no other. A line break
- * before `(`, `[`, a template or an operator ends nothing, so a semicolon there always shows.
+ * before `(`, `[`, a template or an operator ends no expression, so a semicolon there shows.
  */
 export function addTerminators(code: Token[]): Token[] {
   const result: Token[] = [];
-  const inHeader: boolean[] = [];
+  /** What each open bracket holds, and where the statement around it started. */
+  const open: { holds: "header" | "block" | "other"; start: number }[] = [];
+  let start = 0;
+  let headerEnd = -1;
 
   function terminate(): void {
     const last = result.at(-1);
     if (!last || last.key === ";" || last.key === "{") return;
     last.terminator = { ...last, kind: "mark", key: ";" };
-    result.push(last.terminator);
+    start = result.push(last.terminator);
+  }
+
+  function opensBlock(at: number): boolean {
+    if (headerEnd === at - 1 || /^(else|try|catch|finally)$/.test(code[at - 1]?.key ?? ""))
+      return true;
+    return DECLARATION.test(
+      result
+        .slice(start, start + 4)
+        .map(({ key }) => `${key} `)
+        .join(""),
+    );
   }
 
   for (const [at, token] of code.entries()) {
     const next = code[at + 1];
     const { key } = token;
-    if ((key === ";" && !inHeader.at(-1)) || (key === "," && next?.key === "}")) {
+    if ((key === ";" && open.at(-1)?.holds !== "header") || (key === "," && next?.key === "}")) {
       token.key = "";
       terminate();
       continue;
@@ -62,10 +78,21 @@ export function addTerminators(code: Token[]): Token[] {
     if (key === "}") terminate();
     result.push(token);
 
-    if (key === "(" || key === "{") inHeader.push(key === "(" && opensHeader(code, at));
+    if (key === "(" || key === "{") {
+      const isSpecial = key === "(" ? opensHeader(code, at) : opensBlock(at);
+      open.push({ holds: isSpecial ? (key === "(" ? "header" : "block") : "other", start });
+      // Only a statement can be a declaration, and none starts inside parentheses.
+      start = key === "{" ? result.length : result.length - 1;
+    }
+    const closed = key === ")" || key === "}" ? open.pop() : undefined;
+    start = closed?.start ?? start;
     // What follows `if (…)` is its body, on whichever line.
-    if ((key === ")" || key === "}") && inHeader.pop()) continue;
-    if (!next || (next.line > token.line && breaksAfter(code, at, next))) terminate();
+    if (closed?.holds === "header") headerEnd = at;
+    else if (!next) terminate();
+    else if (next.line > token.line) {
+      const startsAfresh = closed?.holds === "block" && /^([([]$|'`)/.test(next.key);
+      if (startsAfresh || breaksAfter(code, at, next)) terminate();
+    }
   }
   return result;
 }

@@ -1,0 +1,92 @@
+// The habits of a user's copy that can be read from it, and given to upstream's lines.
+import { diffLines } from "./diff.ts";
+import { type Habit, imitate, indentOf } from "./imitate.ts";
+import type { Lexed, Lexer } from "./lex.ts";
+import { addSemicolons } from "./semicolons.ts";
+import { skeleton } from "./skeleton.ts";
+
+const QUOTES = /["']/g;
+const SEMICOLON = /(?<=\S);(?=$| \/\/)/g;
+const COMMA = /,$/g;
+const INDENT = /^\s*/g;
+const INDENTS = ["\t", "  ", "    ", "   ", "        "];
+
+/** The habits that explain most of what sets the user's lines apart from their twins in the base. */
+export function learnHabits(base: Lexed, local: string[], lexer: Lexer): Habit[] {
+  const twins = findTwins(base.lines, local);
+
+  /** Of `candidates`, which all change the `marks` in a line, the one that is most often right. */
+  function pick(marks: RegExp, candidates: Habit[]): Habit[] {
+    const show = (line = ""): string => line.match(marks)?.join("") ?? "";
+    const differs = ([at, twin]: Twin): boolean =>
+      twin !== base.lines[at] && show(twin) !== show(base.lines[at]);
+    if (!twins.some(differs)) return [];
+
+    function score(lines: string[]): { right: number; lead: number } {
+      const changed = twins.filter(([at]) => lines[at] !== base.lines[at]);
+      const right = changed.filter(([at, twin]) => show(lines[at]) === show(twin)).length;
+      return { right, lead: 2 * right - changed.length };
+    }
+    const scored = candidates.map((habit) => ({ habit, ...score(habit(base)) }));
+    const [best] = scored.sort((a, b) => b.right - a.right);
+    if (!best?.right) return [];
+    // Comments and templates can drown the evidence, until the lines that may not change are left out.
+    return best.lead > 0 || score(imitate(base, [best.habit], lexer).lines).lead > 0
+      ? [best.habit]
+      : [];
+  }
+
+  const unit = indentUnit(base.lines);
+  return [
+    ...pick(
+      INDENT,
+      INDENTS.map((indent) => reindent(unit, indent)),
+    ),
+    ...pick(QUOTES, [requote("'"), requote('"')]),
+    ...pick(SEMICOLON, [eachLine((line) => line.replace(SEMICOLON, "")), addSemicolons]),
+    ...pick(COMMA, [
+      eachLine((line, next) => (/^\s*[)\]}>]/.test(next) ? line.replace(COMMA, "") : line)),
+    ]),
+  ];
+}
+
+/** A line number in the base, and the user's line that says the same. */
+type Twin = [number, string];
+
+function findTwins(base: string[], local: string[]): Twin[] {
+  const end = { aStart: base.length, aEnd: base.length, bEnd: local.length };
+  const twins: Twin[] = [];
+  let [x, y] = [0, 0];
+  for (const hunk of [...diffLines(base.map(skeleton), local.map(skeleton)), end]) {
+    for (; x < hunk.aStart; x++, y++) if (/\w/.test(base[x] ?? "")) twins.push([x, local[y] ?? ""]);
+    [x, y] = [hunk.aEnd, hunk.bEnd];
+  }
+  return twins;
+}
+
+/** The commonest step in from one line to the next. */
+function indentUnit(lines: string[]): string {
+  const steps = lines.map((line, at) => indentOf(line).slice(indentOf(lines[at - 1]).length));
+  const count = (indent: string): number => steps.filter((step) => step === indent).length;
+  return INDENTS.reduce((best, indent) => (count(indent) > count(best) ? indent : best));
+}
+
+function eachLine(rewrite: (line: string, next: string) => string): Habit {
+  return ({ lines }) => lines.map((line, at) => rewrite(line, lines[at + 1] ?? ""));
+}
+
+function reindent(from: string, to: string): Habit {
+  const leading = new RegExp(`^(?:${from})+`);
+  return eachLine((line) =>
+    line.replace(leading, (found) => to.repeat(found.length / from.length)),
+  );
+}
+
+/** A string that holds a quote keeps the pair it has. */
+function requote(to: string): Habit {
+  return eachLine((line) =>
+    line.replace(/\/\/.*|`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g, (found) =>
+      /^(["'])[^"']*\1$/.test(found) ? to + found.slice(1, -1) + to : found,
+    ),
+  );
+}

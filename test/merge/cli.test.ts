@@ -1,0 +1,103 @@
+// The built CLI in projects that use each of the real formatters.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { edit, exits, json, ok, publish, read, snapshot, tempDir, write } from "../support/cli.ts";
+import { install, runTool, tools } from "./tools.ts";
+
+const CODE = "raven/audit/index.ts";
+
+const code = `import { write, flush } from "./sink.ts";
+import { clock } from "./clock.ts";
+
+export const defaults = { level: "info", retries: 3, destination: "stdout" };
+
+export function audit(event: string, user: string, details: Record<string, unknown>) {
+  write(\`\${clock()}  \${user}\`, event, details);
+  return details.urgent === true && defaults.level !== "silent" && flush("now");
+}
+
+export const limit = 100;
+`;
+const readme = `# Audit
+
+Writes *every* event to a sink, together with the user who caused it and the time.
+
+* one
+* two
+
+\`\`\`ts
+audit("login", "ann", { urgent: true, address: "192.0.2.1" });
+\`\`\`
+
+The end.
+`;
+const release = (change = (text) => text) => ({
+  audit: { files: { "index.ts": change(code), "README.md": change(readme) } },
+});
+const fix = (text) =>
+  text.replace('flush("now")', 'flush("soon")').replace("The end.", "The *real* end.");
+
+function editedFiles(dir) {
+  const files = json(dir, "status").modules.flatMap((module) => module.files);
+  return files.filter((file) => file.local !== "unchanged").map((file) => file.path);
+}
+
+const changedLines = (patch) => patch.split("\n").filter((line) => /^[-+](?!--|\+\+)/.test(line));
+
+function setUp(tool, settings, ...flags) {
+  const dir = install(tempDir({ "package.json": "{}\n", ...settings }), tool);
+  const registry = publish(tempDir(), "1.0.0", release());
+  ok(dir, "init", "--template", "none", "--runtime", "node", "--no-install", ...flags);
+  const { stderr } = ok(dir, "add", "audit", "--registry", registry, ...flags);
+  assert.doesNotMatch(stderr, /failed|not installed/);
+  return { dir, registry };
+}
+
+for (const [name, tool] of Object.entries(tools)) {
+  test(`${name}: add leaves the check green, and new settings are not an edit`, () => {
+    const { dir, registry } = setUp(tool, tool.narrow);
+    assert.match(read(dir, CODE), /'info'/);
+    exits(0, runTool(dir, tool, "check"));
+
+    write(dir, tool.wide);
+    assert.deepEqual(editedFiles(dir), []);
+    exits(0, runTool(dir, tool, "format"));
+    assert.match(read(dir, CODE), /"info"/);
+    assert.deepEqual(editedFiles(dir), []);
+    ok(dir, "diff", "--local", "--exit-code");
+    ok(dir, "diff", "--exit-code");
+
+    edit(dir, CODE, "retries: 3", "retries: 5");
+    edit(dir, CODE, "}  ${", "} ${");
+    assert.deepEqual(editedFiles(dir), [CODE]);
+    const own = changedLines(ok(dir, "diff", "--local").stdout);
+    assert.match(own.join("\n"), /^\+.*retries: 5[\s\S]*^\+.*\} \$\{/m);
+    assert.doesNotMatch(own.join("\n"), /import|limit|flush|function/);
+
+    edit(dir, CODE, "} ${", "}  ${");
+    const before = read(dir, CODE);
+    publish(registry, "1.1.0", release(fix));
+    assert.equal(changedLines(ok(dir, "diff").stdout).length, 4);
+    ok(dir, "update");
+    assert.equal(read(dir, CODE), fix(before));
+    assert.match(read(dir, "raven/audit/README.md"), /The [*_]real[*_] end/);
+    exits(0, runTool(dir, tool, "check"));
+  });
+
+  test(`${name}: a first run over the files is not an edit, and updates arrive in its style`, () => {
+    const { dir, registry } = setUp(tool, tool.narrow, "--no-format");
+    assert.equal(read(dir, CODE), code);
+    edit(dir, CODE, "100", "250");
+    write(dir, { [CODE]: `// © Acme\n\n${read(dir, CODE)}` });
+    exits(0, runTool(dir, tool, "format"));
+    assert.deepEqual(editedFiles(dir), [CODE]);
+
+    const upstream = (text) => fix(text).replace("write, flush", "write, flush, close");
+    publish(registry, "1.1.0", release(upstream));
+    ok(dir, "update");
+    const merged = snapshot(dir);
+    write(dir, { [CODE]: `// © Acme\n\n${upstream(code).replace("100", "250")}` });
+    exits(0, runTool(dir, tool, "format"));
+    assert.deepEqual(snapshot(dir), merged);
+  });
+}
