@@ -1,6 +1,7 @@
 import { CommanderError } from "commander";
 import type { Outcome } from "./commands/command.ts";
-import { CliError, cancelled, exitCodeOf, isSystemError, toFailure } from "./errors.ts";
+import { CliError, cancelled, exitCodeOf, toFailure } from "./errors.ts";
+import { stderr, stdout } from "./output/channel.ts";
 import { printError, printJson, warnings } from "./output/terminal.ts";
 import { createProgram } from "./program.ts";
 
@@ -24,6 +25,7 @@ function fail(error: unknown): void {
 }
 
 async function main(): Promise<void> {
+  for (const channel of [stdout, stderr]) await channel.enableColor();
   const program = createProgram(finish);
   let help = "";
   if (json) {
@@ -54,10 +56,6 @@ async function main(): Promise<void> {
 process.once("SIGINT", () => {
   fail(cancelled());
   process.exit();
-});
-// `raven diff | head` closes the pipe early, which is no error.
-process.stdout.on("error", (error) => {
-  if (!isSystemError(error) || error.code !== "EPIPE") throw error;
 });
 
 void main();

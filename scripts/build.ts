@@ -2,13 +2,26 @@
 import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build, transform } from "esbuild";
+import { build, type Plugin, transform } from "esbuild";
 import { writeOutputFolder } from "../cli/apply/output-folder.ts";
 import { readIfPresent, sameBytes, walk } from "../cli/project/files.ts";
 import { buildRegistry } from "../registry/build.ts";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
+
+/** commander loads child_process up front, for a feature that Raven doesn't use. That is slow. */
+const lazyChildProcess: Plugin = {
+  name: "lazy-child-process",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
+      /[\\/]commander[\\/]/.test(importer) ? { path, namespace: "lazy" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "lazy" }, () => ({
+      contents: 'exports.spawn = (...args) => require("child_process").spawn(...args);',
+    }));
+  },
+};
 
 // Node starts CommonJS sooner than ES modules, but esbuild splits only the latter into chunks.
 const { outputFiles, metafile } = await build({
@@ -22,6 +35,7 @@ const { outputFiles, metafile } = await build({
   mainFields: ["module", "main"],
   outdir: dist,
   outExtension: { ".js": ".cjs" },
+  plugins: [lazyChildProcess],
   metafile: true,
   write: false,
 });

@@ -1,3 +1,4 @@
+import { stdout } from "../output/channel.ts";
 import { type FilePatch, formatForGit, formatForTerminal, toPatch } from "../output/patch.ts";
 import { describeChange } from "../output/report.ts";
 import { color, print, prose, warn } from "../output/terminal.ts";
@@ -48,13 +49,13 @@ export async function diff(names: string[], options: DiffOptions): Promise<Outco
     json: { files, conflicts },
     exitCode: options.exitCode && patches.length + conflicts.length > 0 ? 1 : 0,
     print() {
-      const { isTTY } = process.stdout;
+      const { isTerminal } = stdout;
       if (patches.length === 0) {
         const nothing = options.local ? "You have made no edits." : "Nothing new from upstream.";
-        if (isTTY && conflicts.length === 0) print(nothing);
+        if (isTerminal && conflicts.length === 0) print(nothing);
       } else if (options.stat) printStat(patches, conflicts);
-      else if (!isTTY && !color.isColorSupported)
-        process.stdout.write(files.map(({ patch }) => patch).join(""));
+      else if (!isTerminal && !color.isColorSupported)
+        stdout.write(files.map(({ patch }) => patch).join(""));
       else {
         print(...patches.map(formatForTerminal));
         if (!options.local)

@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { isScript } from "../../registry/imports.ts";
 import { CliError } from "../errors.ts";
+import { print } from "../output/terminal.ts";
 import { findUp, isFolder, listFolder, nearestExisting } from "../project/files.ts";
 import { detectRuntime, RUNTIMES, type Runtime } from "../project/runtime.ts";
 import { SETTINGS_FILE } from "../project/settings.ts";
@@ -76,6 +77,6 @@ export async function askAnswers(dir: string, options: InitOptions): Promise<Ans
     answers.runtime = await choose("Which runtime will it run on?", choices, answers.runtime);
   }
   answers.agents ||= await confirm("Add notes for coding agents (AGENTS.md and a skill)?", true);
-  console.log();
+  print("");
   return answers;
 }

@@ -1,20 +1,10 @@
-import { createColors } from "picocolors";
 import { printable } from "../../registry/text.ts";
+import { stderr, stdout } from "./channel.ts";
 
-const { env } = process;
-
-/** Unlike picocolors' own guess, never on for a pipe in CI, where colour would spoil a patch. */
-function wantsColor(stream: NodeJS.WriteStream): boolean {
-  const forced = env["FORCE_COLOR"];
-  if (env["NO_COLOR"]) return false;
-  if (forced !== undefined && forced !== "") return forced !== "0" && forced !== "false";
-  return stream.isTTY === true && env["TERM"] !== "dumb";
-}
-
-export const color = createColors(wantsColor(process.stdout));
+export const { color } = stdout;
 
 export function print(...lines: string[]): void {
-  if (lines.length > 0) process.stdout.write(`${lines.join("\n")}\n`);
+  if (lines.length > 0) stdout.write(`${lines.join("\n")}\n`);
 }
 
 /** Highlights the `commands` in a sentence. Without colour, the backticks stay. */
@@ -30,23 +20,23 @@ export const warnings: string[] = [];
 export function warn(message: string): void {
   if (warnings.includes(message)) return;
   warnings.push(message);
-  const colors = createColors(wantsColor(process.stderr));
+  const colors = stderr.color;
   clearProgress();
-  process.stderr.write(`${colors.yellow("▲")} ${prose(message, colors)}\n`);
+  stderr.write(`${colors.yellow("▲")} ${prose(message, colors)}\n`);
 }
 
 export function printError(message: string, hint: string): void {
-  const colors = createColors(wantsColor(process.stderr));
+  const colors = stderr.color;
   const text = prose(hint ? `${message}\n${hint}` : message, colors);
   clearProgress();
-  process.stderr.write(`${colors.red("✖")} ${text.replaceAll("\n", "\n  ")}\n`);
+  stderr.write(`${colors.red("✖")} ${text.replaceAll("\n", "\n  ")}\n`);
 }
 
 const FRAMES = ["◒", "◐", "◓", "◑"];
 let progressShown = false;
 
 function clearProgress(): void {
-  if (progressShown) process.stderr.write("\r\x1b[2K");
+  if (progressShown) stderr.write("\r\x1b[2K");
   progressShown = false;
 }
 
@@ -62,10 +52,9 @@ export async function withProgress<T>(
   let current = label;
   const timer = setInterval(() => {
     if (++ticks < 0) return;
-    const { stderr } = process;
     const line = `${FRAMES[ticks % FRAMES.length]} ${printable(current)}…`;
-    if (stderr.isTTY) {
-      stderr.write(`\r\x1b[2K${line.slice(0, (stderr.columns || 80) - 1)}`);
+    if (stderr.isTerminal) {
+      stderr.write(`\r\x1b[2K${line.slice(0, (stderr.stream.columns || 80) - 1)}`);
       progressShown = true;
     } else if (ticks === 0) stderr.write(`${line}\n`);
   }, 100);
@@ -80,7 +69,7 @@ export async function withProgress<T>(
 }
 
 export function isInteractive(): boolean {
-  return process.stdout.isTTY === true && process.stdin.isTTY === true && !env["CI"];
+  return stdout.isTerminal && process.stdin.isTTY === true && !process.env["CI"];
 }
 
 /** JSON.stringify escapes ESC, but not the one-byte escapes and direction marks that terminals obey. */
