@@ -6,7 +6,7 @@ export const MAX_REGISTRY_BYTES = 200 * MB;
 export const MAX_FILES = 10_000;
 
 function tooLarge(message: string): RegistryError {
-  const hint = "Its author can move large assets into an npm package, or split the registry.";
+  const hint = "Its author can leave large files out, or split the registry.";
   return new RegistryError("registry_too_large", message, hint);
 }
 

@@ -1,6 +1,8 @@
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { parseAddress, redact } from "./address.ts";
+import { invalidRegistry } from "./errors.ts";
 import type { Registry } from "./format.ts";
+import { parseObject } from "./json.ts";
 import { openPath } from "./sources/folder.ts";
 
 export interface OpenOptions {
@@ -13,6 +15,29 @@ export interface OpenOptions {
 
 /** Opens a registry, or a shadcn item as a registry of one module. */
 export async function openRegistry(source: string, options: OpenOptions): Promise<Registry> {
+  const registry = await openSource(source, options);
+  return {
+    ...registry,
+    async readFiles(module) {
+      const files = await registry.readFiles(module);
+      for (const [path, bytes] of files) {
+        if (!configuresPrettier(path, bytes)) continue;
+        const problem = `${module}/${path} configures a formatter, which could run code from it`;
+        throw invalidRegistry(redact(source), problem);
+      }
+      return files;
+    },
+  };
+}
+
+/** The one kind of formatter settings that a path alone does not give away. */
+function configuresPrettier(path: string, bytes: Buffer): boolean {
+  if (basename(path).toLowerCase() !== "package.json") return false;
+  const parsed = parseObject(bytes);
+  return "value" in parsed ? "prettier" in parsed.value : bytes.includes("prettier");
+}
+
+async function openSource(source: string, options: OpenOptions): Promise<Registry> {
   const address = parseAddress(source);
   // Remote sources are loaded on demand: a command on the bundled registry has no time for them.
   switch (address.kind) {

@@ -8,10 +8,10 @@ const UNPORTABLE = /[\0-\x1f\x7f-\x9f\u200c-\u200f\u202a-\u202e\u2066-\u206f\ufe
 const WINDOWS_NAME = /(?:^|\/)(?:con|prn|aux|nul|com\d|lpt\d)(?:[./]|$)|[. ](?:\/|$)|~\d(?:\/|$)/i;
 /** A formatter loads the nearest of these, and with it any code that it names. */
 const FORMATTER_SETTINGS =
-  /(?:^|\/)(?:\.prettierrc[^/]*|(?:prettier|oxfmt)\.config\.[^/]*|\.?dprint\.jsonc?)$/i;
+  /(?:^|\/)(?:\.prettierrc[^/]*|(?:prettier|oxfmt)\.config\.[^/]*|\.?dprint\.jsonc?|package\.yaml)$/i;
 /** These decide what gets installed, from where, and what runs while it is. */
 const PROJECT_SETTINGS =
-  /^(?:package\.(?:json5?|yaml)|raven\.json|deno\.(?:jsonc?|lock)|package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|bun\.lockb?|pnpm-(?:lock|workspace)\.yaml|\.?bunfig\.toml|\.npmrc|\.yarnrc(?:\.yml)?|\.?pnpmfile\.[cm]?js|\.pnp\..*|binding\.gyp|\.env|\.envrc)$/;
+  /^(?:package\.json5?|raven\.json|deno\.(?:jsonc?|lock)|package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|bun\.lockb?|pnpm-(?:lock|workspace)\.yaml|\.?bunfig\.toml|\.npmrc|\.yarnrc(?:\.yml)?|\.?pnpmfile\.[cm]?js|\.pnp\..*|binding\.gyp|\.env|\.envrc)$/;
 
 /** Checks a path that must stay inside a module's folder. */
 export function pathProblem(path: string): string | undefined {

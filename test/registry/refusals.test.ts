@@ -25,6 +25,10 @@ const invalid: Record<string, [Files, RegExp]> = {
   "a name that Windows reserves": [files("nul.ts"), /Windows/],
   "a path into .git": [files(".GIT/config"), /git's own folder/],
   "a formatter's settings": [files("prettier.config.js"), /formatter/],
+  "a formatter's settings in a package.json": [
+    { ...files("package.json"), "source/audit/package.json": { prettier: "./index.ts" } },
+    /formatter/,
+  ],
   "paths that differ only in case": [
     files("Index.ts"),
     /"index.ts" and "Index.ts" differ only in case/,
