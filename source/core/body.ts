@@ -65,7 +65,8 @@ async function readChunks({ request, fromSocket }: Exchange, limit: number): Pro
     size += value.byteLength;
     if (size > limit) {
       // Cancelling a socket's stream would close it before the 413 is sent.
-      if (!fromSocket) reader.cancel().catch(() => {});
+      if (fromSocket) reader.releaseLock();
+      else reader.cancel().catch(() => {});
       throw tooLarge(limit);
     }
     chunks.push(value);

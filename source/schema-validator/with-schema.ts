@@ -119,7 +119,7 @@ function assertSchemas(schemas: object): asserts schemas is Schemas {
         `withSchema takes body, query, params, headers and response, not "${name}".`,
       );
     }
-    if (typeof schema?.["~standard"]?.validate !== "function") {
+    if (schema !== undefined && typeof schema?.["~standard"]?.validate !== "function") {
       throw new TypeError(
         `withSchema's "${name}" is not a Standard Schema, such as z.object({…}).`,
       );

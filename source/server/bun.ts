@@ -11,8 +11,10 @@ export function listenOnBun(app: Raven, { port, hostname }: Address): Listener {
     port,
     ...(hostname && { hostname }),
     fetch: app.fetch,
-    // By default Bun cuts a quiet stream after 10 s, and has a body limit that ignores the app's.
-    idleTimeout: 0,
+    // Bun's longest, in seconds. Its default cuts a quiet stream after 10; with none, the
+    // connections of clients that have vanished would stay open for good.
+    idleTimeout: 255,
+    // The app's limits apply instead.
     maxRequestBodySize: Number.MAX_SAFE_INTEGER,
     // By default Bun shows stack traces to clients unless NODE_ENV is "production".
     development: false,

@@ -1,5 +1,5 @@
 import type { Connection, Raven } from "#raven/core";
-import type { Address, Listener } from "./listener.ts";
+import { type Address, isValidHost, LINGER_MILLISECONDS, type Listener } from "./listener.ts";
 
 interface Info {
   readonly remoteAddr: { readonly hostname: string };
@@ -62,6 +62,9 @@ class Call implements Connection {
   }
 
   answer(app: Raven): Response | Promise<Response> {
+    if (!isValidHost(this.#request.headers.get("host") ?? "localhost")) {
+      return new Response(null, { status: 400 });
+    }
     const outcome = app.fetch(this.#request, this);
     if (!(outcome instanceof Promise)) return this.#deliver(outcome);
     this.#open.add(this);
@@ -94,12 +97,13 @@ class Call implements Connection {
     this.#aborter?.abort();
   }
 
-  #deliver(response: Response): Response {
+  #deliver(response: Response): Response | Promise<Response> {
     this.#answered = true;
-    const body = response instanceof NoticingResponse && response.isStream && response.body;
-    if (body) return new Response(this.#watch(body), response);
     if (this.#end) this.#open.delete(this);
-    return response;
+    const upload = response.status >= 400 && response.status < 500 && this.#request.body;
+    if (upload && !upload.locked) return linger(response, upload);
+    const body = response instanceof NoticingResponse && response.isStream && response.body;
+    return body ? new Response(this.#watch(body), response) : response;
   }
 
   /** Once a stream has begun, its being cancelled is the only sign that the client left. */
@@ -123,4 +127,20 @@ class Call implements Connection {
       { highWaterMark: 0 },
     );
   }
+}
+
+/** Deno closes the connection when the response ends, so the end waits for the upload's. */
+async function linger(response: Response, upload: ReadableStream<Uint8Array>): Promise<Response> {
+  const bytes = await response.bytes();
+  const headers = new Headers(response.headers);
+  headers.set("content-length", String(bytes.length));
+  const signal = AbortSignal.timeout(LINGER_MILLISECONDS);
+  const body = new ReadableStream<Uint8Array>({
+    async start(controller) {
+      controller.enqueue(bytes);
+      await upload.pipeTo(new WritableStream(), { signal }).catch(() => {});
+      controller.close();
+    },
+  });
+  return new Response(body, { status: response.status, headers });
 }

@@ -15,4 +15,21 @@ export interface Listener {
   cut(): void;
 }
 
+/**
+ * How long the rest of a refused upload is read and thrown away. Closing at once would reset the
+ * connection, and the client would see that in place of its answer.
+ */
+export const LINGER_MILLISECONDS = 5000;
+
 export type Listen = (app: Raven, address: Address) => Listener | Promise<Listener>;
+
+const HOST = /^([\w.~-]+|\[[\da-f:.]+\])(:\d*)?$/i;
+let lastValidHost = "localhost";
+
+/** A URL is the Host header plus the path, so a slash in that header would change the route. */
+export function isValidHost(host: string): boolean {
+  if (host === lastValidHost) return true;
+  if (!HOST.test(host) || !URL.canParse(`http://${host}`)) return false;
+  lastValidHost = host;
+  return true;
+}

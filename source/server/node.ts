@@ -1,13 +1,12 @@
 import { once } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Connection, Raven } from "#raven/core";
-import type { Address, Listener } from "./listener.ts";
+import { type Address, isValidHost, LINGER_MILLISECONDS, type Listener } from "./listener.ts";
 import { NodeRequest } from "./node-request.ts";
 import { fail, NodeResponse, send } from "./node-response.ts";
 
 /** Longer than the 60 s for which load balancers commonly reuse a connection. */
 const KEEP_ALIVE_MILLISECONDS = 72_000;
-const LINGER_MILLISECONDS = 5000;
 
 export async function listenOnNode(app: Raven, { port, hostname }: Address): Promise<Listener> {
   const { createServer } = await import("node:http"); // Here, so that Bun and Deno never load it.
@@ -67,10 +66,7 @@ class NodeConnection implements Connection {
   }
 }
 
-// Anything more in a Host header, such as a slash, could change the path that the app sees.
-const HOST = /^([\w.~-]+|\[[\da-f:.]+\])(:\d*)?$/i;
 const NOT_ASCII = /[\x80-\xff]/g;
-let lastHost = "localhost";
 
 function urlOf({ url = "/", headers }: IncomingMessage): string | undefined {
   // Node reads a URL as Latin-1, where a client that did not escape it meant UTF-8.
@@ -79,12 +75,9 @@ function urlOf({ url = "/", headers }: IncomingMessage): string | undefined {
     return /^https?:/i.test(target) && URL.canParse(target) ? new URL(target).href : undefined;
   }
   const host = headers.host || "localhost";
-  if (host !== lastHost && !(HOST.test(host) && URL.canParse(`http://${host}`))) return undefined;
-  lastHost = host;
-  return `http://${host}${target}`;
+  return isValidHost(host) ? `http://${host}${target}` : undefined;
 }
 
-/** Closing at once could reset the connection before the client has read its answer. */
 function discardRest(incoming: IncomingMessage): void {
   incoming.removeAllListeners("readable").on("data", () => {});
   if (incoming.complete) return;

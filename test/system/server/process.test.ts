@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { describe, test } from "node:test";
+import { repository, runtimes } from "../../support/runtimes.ts";
+import { summary, until } from "../../support/transports.ts";
+
+const MIB = 1024 * 1024;
+const UPLOAD =
+  "HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nTransfer-Encoding: chunked\r\n\r\n";
+
+function launch(context, name: string, env = {}) {
+  const { command, run } = runtimes[name];
+  const exposeGc = { bun: [], deno: ["--v8-flags=--expose-gc"] }[name] ?? ["--expose-gc"];
+  const child = spawn(command, [...run, ...exposeGc, "test/system/server/app.ts"], {
+    cwd: repository,
+    env: { ...process.env, ...env },
+  });
+  context.after(() => child.kill("SIGKILL"));
+  const app = { child, output: "", exit: once(child, "close").then(([code]) => code) };
+  for (const stream of [child.stdout, child.stderr])
+    stream.on("data", (text) => (app.output += text));
+  return app;
+}
+
+async function start(context, name: string) {
+  const app = launch(context, name);
+  await until(() => /port \d+\./.test(app.output));
+  const port = Number(/port (\d+)/.exec(app.output)[1]);
+  return Object.assign(app, { port, get: (path) => fetch(`http://127.0.0.1:${port}${path}`) });
+}
+
+describe("a stream that is quiet for 13 s is not cut", { concurrency: true }, () => {
+  for (const name of Object.keys(runtimes)) {
+    test(name, async (context) => {
+      const app = await start(context, name);
+      assert.equal(await summary(app.get("/quiet")), "200 before after");
+    });
+  }
+});
+
+for (const name of Object.keys(runtimes)) {
+  test(`${name}: a failed start is a failed process`, async (context) => {
+    const app = launch(context, name, { FAIL: "1" });
+    assert.equal(await app.exit, 1);
+    assert.match(app.output, /no database/);
+  });
+
+  for (const signal of ["SIGTERM", "SIGINT"] as const) {
+    test(`${name}: ${signal} lets a request finish, closes the app and exits`, async (context) => {
+      const app = await start(context, name);
+      if (signal === "SIGTERM") (await app.get("/endless")).text().catch(() => {});
+      const slow = summary(app.get("/slow"));
+      await until(() => app.output.includes("slow started"));
+      app.child.kill(signal);
+      assert.equal(await slow, "200 finished");
+      assert.equal(await app.exit, 0);
+      assert.match(app.output, /app closed/);
+    });
+  }
+
+  test(`${name}: a 1 GB chunked body gets its 413 while memory stays flat`, async (context) => {
+    const app = await start(context, name);
+    const rss = async () => Number(await (await app.get("/rss")).text());
+    const before = await rss();
+    let answer = "";
+    let peak = before;
+    const socket = connect(app.port, "127.0.0.1").on("error", () => {});
+    socket.on("data", (text) => (answer += text)).write(`POST / ${UPLOAD}`);
+    const chunk = Buffer.from(`${MIB.toString(16)}\r\n${" ".repeat(MIB)}\r\n`);
+    // This client ignores the answer, and sends for as long as the server lets it.
+    for (let sent = 1; sent <= 1024 && socket.writable; sent++) {
+      await new Promise((resolve) => socket.write(chunk, resolve));
+      if (sent % 64 === 0) peak = Math.max(peak, await rss());
+    }
+    await until(() => answer);
+    socket.destroy();
+    assert.match(answer, /^HTTP\/1.1 413/);
+    const growth = (Math.max(peak, await rss()) - before) / MIB;
+    assert.ok(growth < 150, `memory grew by ${growth} MiB`);
+  });
+
+  test(`${name}: clients that leave in mid-upload or mid-stream leak nothing`, async (context) => {
+    const app = await start(context, name);
+    const count = async () => (await app.get("/alive")).json();
+    const requests = [
+      `POST /?mark ${UPLOAD}1\r\n[\r\n`,
+      "GET /endless?mark HTTP/1.1\r\nHost: a\r\n\r\n",
+    ];
+    const sockets = Array.from({ length: 200 }, (_, index) => {
+      const socket = connect(app.port, "127.0.0.1").on("error", () => {});
+      socket.write(requests[index % 2]);
+      return socket;
+    });
+    await until(async () => (await count()).marked === 200);
+    assert.ok((await count()).alive >= 100);
+    for (const socket of sockets) socket.destroy();
+    // An engine may hold on to the last few objects that it touched.
+    await until(async () => (await count()).alive <= 5);
+    assert.doesNotMatch(app.output, /error|failed/i);
+  });
+}
