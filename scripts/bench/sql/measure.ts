@@ -10,8 +10,9 @@ import { servers, sourceFor } from "../../../test/modules/sql/drivers.ts";
 import { bareDriver, type Read } from "./bare.ts";
 
 const ROWS = 10_000;
-const ROUNDS = 41;
-const ROUND_MS = 50;
+// Many short rounds, so that a pause of the machine spoils few of them.
+const ROUNDS = 201;
+const ROUND_MS = 10;
 const READERS = 10;
 
 async function readsPerSecond(read: Read, milliseconds: number): Promise<number> {
