@@ -1,0 +1,74 @@
+import { isObject, type Json } from "./json.ts";
+
+/** A request is described by what its schema takes, and a response by what its schema gives. */
+export type Side = "input" | "output";
+
+/** Zod's and Valibot's converters both take these as their second argument. */
+export interface ConverterOptions {
+  target: "draft-2020-12";
+  io: Side;
+  typeMode: Side;
+  unrepresentable: "any";
+  errorMode: "ignore";
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: each converter accepts only its own library's type
+export type ToJsonSchema = (schema: any, options: ConverterOptions) => unknown;
+
+/** The part of Standard JSON Schema (https://standardschema.dev/json-schema) that is used here. */
+interface Convertible {
+  readonly "~standard": {
+    readonly vendor: string;
+    readonly jsonSchema?: Record<Side, (options: { target: string; libraryOptions: Json }) => Json>;
+  };
+}
+
+/** Takes a Standard Schema, or JSON Schema as it is. Throws if nothing can describe it. */
+export function convert(schema: unknown, side: Side, toJsonSchema: ToJsonSchema | undefined): Json {
+  const converted = isStandard(schema) ? askLibrary(schema, side, toJsonSchema) : schema;
+  if (!isObject(converted)) throw new Error("it is neither a Standard Schema nor JSON Schema");
+  // A default or a literal may be a bigint, which replies send as a string.
+  return JSON.parse(
+    JSON.stringify(converted, (_, value) => (typeof value === "bigint" ? String(value) : value)),
+  );
+}
+
+function isStandard(value: unknown): value is Convertible {
+  return "~standard" in Object(value);
+}
+
+function askLibrary(
+  schema: Convertible,
+  side: Side,
+  toJsonSchema: ToJsonSchema | undefined,
+): unknown {
+  const { vendor, jsonSchema } = schema["~standard"];
+  const options = optionsFor(side);
+  if (jsonSchema) return jsonSchema[side]({ target: options.target, libraryOptions: options });
+  if (toJsonSchema) return toJsonSchema(schema, options);
+  throw new Error(`this ${vendor} schema has no converter, so pass one as toJsonSchema`);
+}
+
+const FILE = { type: "string", format: "binary" };
+/** Valibot's converter would describe what these give by what they take. */
+const CHANGES_TYPE =
+  /^((raw_)?transform|parse_\w+|stringify_json|to_(bigint|boolean|date|number|string)|(find|map|reduce)_items?)$/;
+
+/** In each library's words: describe an upload as Zod does, and what you can't describe as {}. */
+function optionsFor(side: Side): ConverterOptions & Json {
+  return {
+    target: "draft-2020-12",
+    // Zod
+    io: side,
+    unrepresentable: "any",
+    // Valibot
+    typeMode: side,
+    errorMode: "ignore",
+    overrideSchema: ({ valibotSchema }: { valibotSchema: Json }) =>
+      valibotSchema["type"] === "file" || valibotSchema["type"] === "blob" ? FILE : undefined,
+    overrideAction: ({ valibotAction }: { valibotAction: Json }) =>
+      CHANGES_TYPE.test(String(valibotAction["type"])) ? {} : undefined,
+    // ArkType
+    fallback: ({ proto, base }: Json) => (proto === File || proto === Blob ? FILE : base),
+  };
+}

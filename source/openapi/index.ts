@@ -1,0 +1,3 @@
+export type { ConverterOptions, ToJsonSchema } from "./convert.ts";
+export { type DocumentOptions, type OpenapiDocument, openapiDocument } from "./document.ts";
+export { type OpenapiOptions, openapiPlugin } from "./plugin.ts";

@@ -1,0 +1,71 @@
+import type { RouteInfo } from "#raven/core";
+import { type StandardSchema, schemasOf } from "#raven/schema-validator";
+import type { Described, Describer } from "./describer.ts";
+import type { Json } from "./json.ts";
+import { fieldOf } from "./shape.ts";
+
+export function parametersOf(
+  route: RouteInfo,
+  pathParams: Map<string, string>,
+  describer: Describer,
+): Json[] {
+  const schemas = schemasOf(route.handler);
+  const params = describer.describe(route, schemas?.params, "input");
+  const listFields = (place: string, source: unknown): Json[] => {
+    const shape = describer.describe(route, source, "input");
+    return [...shape.fields.keys()].map((name) =>
+      parameter(name, place, shape.required.has(name), fieldOf(shape, name)),
+    );
+  };
+  return [
+    ...[...pathParams].map(([name, key]) => parameter(name, "path", true, fieldOf(params, key))),
+    ...listFields("query", schemas?.query),
+    ...listFields("header", schemas?.headers),
+  ];
+}
+
+function parameter(name: string, place: string, required: boolean, field: Json | undefined): Json {
+  const schema = field ?? { type: "string" };
+  const { description, deprecated } = schema;
+  return { name, in: place, required, description, deprecated, schema };
+}
+
+export function requestBodyOf(route: RouteInfo, describer: Describer): Json | undefined {
+  const schemas = schemasOf(route.handler);
+  // A plain handler may read any body, so clients must be free to send one.
+  const takesBody = schemas ? schemas.body : /^(POST|PUT|PATCH)$/.test(route.method);
+  if (!takesBody || route.method === "GET" || route.method === "HEAD") return undefined;
+
+  const body = describer.describe(route, schemas?.body, "input");
+  const content = mediaTypesOf(route, body).map((type) => [type, { schema: body.schema }]);
+  if (content.length === 0) return undefined;
+  return { required: isRequired(schemas?.body), content: Object.fromEntries(content) };
+}
+
+/** Those that the route parses, and that can carry what its schema wants. */
+function mediaTypesOf({ parse }: RouteInfo, { types, fields, required }: Described): string[] {
+  const canBe = (type: string): boolean => types.size === 0 || types.has(type);
+  const takesForm = parse.includes("form") && canBe("object");
+  const needsFile = [...fields].some(
+    ([name, schemas]) =>
+      required.has(name) && JSON.stringify(schemas).includes('"format":"binary"'),
+  );
+  if (takesForm && needsFile) return ["multipart/form-data"];
+  return [
+    ...(parse.includes("json") ? ["application/json"] : []),
+    ...(takesForm ? ["application/x-www-form-urlencoded", "multipart/form-data"] : []),
+    ...(parse.includes("text") && canBe("string") ? ["text/plain"] : []),
+  ];
+}
+
+/** JSON Schema has no word for an absent value, so the schema itself is asked. */
+function isRequired(schema: StandardSchema | undefined): boolean {
+  try {
+    const result = schema?.["~standard"].validate(undefined);
+    if (!(result instanceof Promise)) return result?.issues !== undefined;
+    result.catch(() => {});
+    return true;
+  } catch {
+    return true;
+  }
+}

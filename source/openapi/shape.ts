@@ -1,0 +1,43 @@
+import type { Components } from "./components.ts";
+import { asList, asObject, type Json } from "./json.ts";
+
+/** What a schema allows at its top level, with its references and unions worked out. */
+export interface Shape {
+  /** JSON Schema's type names. Empty if the schema doesn't say. */
+  types: Set<unknown>;
+  /** A field has several schemas if the branches of a union differ. */
+  fields: Map<string, Json[]>;
+  required: Set<unknown>;
+}
+
+export function shapeOf(schema: Json, components: Components, outer: Json[] = []): Shape {
+  if (outer.includes(schema)) return shapeOf({}, components);
+  const { type, properties, required, allOf, anyOf, oneOf } = schema;
+  const shapesOf = (list: unknown[]): Shape[] =>
+    list.map((item) => shapeOf(asObject(item), components, [...outer, schema]));
+  const target = components.follow(schema);
+  const parts = shapesOf([...asList(allOf), ...(target ? [target] : [])]);
+  const branches = shapesOf(asList(anyOf ?? oneOf));
+
+  const shape: Shape = {
+    types: new Set([type ?? []].flat()),
+    fields: new Map(Object.entries(asObject(properties)).map(([key, of]) => [key, [asObject(of)]])),
+    required: new Set(asList(required)),
+  };
+  for (const inner of [...parts, ...branches]) {
+    for (const name of inner.types) shape.types.add(name);
+    for (const [name, schemas] of inner.fields) {
+      shape.fields.set(name, [...(shape.fields.get(name) ?? []), ...schemas]);
+    }
+    for (const name of inner.required) {
+      const isAlways = parts.includes(inner) || branches.every((each) => each.required.has(name));
+      if (isAlways) shape.required.add(name);
+    }
+  }
+  return shape;
+}
+
+export function fieldOf({ fields }: Shape, name: string): Json | undefined {
+  const schemas = fields.get(name) ?? [];
+  return schemas.length > 1 ? { anyOf: schemas } : schemas[0];
+}

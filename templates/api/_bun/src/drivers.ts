@@ -1,0 +1,14 @@
+import { RedisClient } from "bun";
+import { sqlPlugin } from "#raven/sql";
+
+export function databasePlugin(url: string) {
+  return sqlPlugin(url);
+}
+
+export async function connectRedis(url: string) {
+  const client = new RedisClient(url, { maxRetries: 3, enableOfflineQueue: false });
+  await client.connect().catch((cause) => {
+    throw new Error("Cannot connect to Redis. Check REDIS_URL.", { cause });
+  });
+  return { client, close: () => client.close() };
+}

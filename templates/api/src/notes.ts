@@ -1,0 +1,111 @@
+import { z } from "zod";
+import {
+  type AppState,
+  type BeforeHandleHook,
+  type Group,
+  RavenError,
+  setStatus,
+} from "#raven/core";
+import { withSchema } from "#raven/schema-validator";
+import type { Sql } from "#raven/sql";
+
+// PostgreSQL can't store the NUL character.
+const text = z.string().refine((value) => !value.includes("\0"), "Must not contain NUL");
+const title = text
+  .trim()
+  .min(1)
+  .max(200)
+  .meta({ examples: ["Buy milk"] });
+const body = text.max(10_000).meta({ examples: ["Two litres, and some eggs."] });
+const id = z.int().positive();
+const idInUrl = z.coerce.number().int().positive();
+
+const Note = z.object({ id, title, body, createdAt: z.iso.datetime() }).meta({ id: "Note" });
+type Note = z.output<typeof Note>;
+
+const NewNote = z.object({ title, body: body.optional() });
+const Page = z.object({ notes: z.array(Note), next: id.nullable() });
+const PageQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(100).default(20),
+  before: idInUrl.optional().describe("The value of next on the previous page"),
+});
+const params = z.object({ id: idInUrl });
+
+const missing = { 404: { description: "There is no such note" } };
+const deleted = { 204: { description: "Deleted" }, ...missing };
+
+function found([note]: Note[], id: number): Note {
+  if (!note) throw RavenError.ERR_NOT_FOUND(`There is no note ${id}`);
+  return note;
+}
+
+export function noteRoutes(notes: Group, Db: AppState<Sql>, bulkLimit: BeforeHandleHook): void {
+  async function deleteNote(id: number): Promise<void> {
+    found(await Db.getOrFailed()<Note>`DELETE FROM notes WHERE id = ${id} RETURNING *`, id);
+  }
+
+  notes.get(
+    "/",
+    withSchema({ query: PageQuery, response: Page }, async ({ query: { limit, before } }) => {
+      const sql = Db.getOrFailed();
+      const older = before ? sql`WHERE id < ${before}` : sql``;
+      // One row more than was asked for tells whether there is another page.
+      const rows =
+        await sql<Note>`SELECT * FROM notes ${older} ORDER BY id DESC LIMIT ${limit + 1}`;
+      const last = rows.length > limit ? rows[limit - 1] : undefined;
+      return { notes: rows.slice(0, limit), next: last?.id ?? null };
+    }),
+    { docs: { summary: "List notes, newest first" } },
+  );
+
+  notes.post(
+    "/",
+    withSchema({ body: NewNote, response: Note }, async ({ body: { title, body = "" } }) => {
+      const sql = Db.getOrFailed();
+      const row = { title, body, createdAt: new Date().toISOString() };
+      const [note] = await sql<Note>`INSERT INTO notes ${sql(row)} RETURNING *`;
+      if (!note) throw new Error("The database did not return the new note");
+      setStatus(201);
+      return note;
+    }),
+    { docs: { summary: "Create a note", responses: { 201: { description: "The new note" } } } },
+  );
+
+  notes.get(
+    "/:id",
+    withSchema({ params, response: Note }, async ({ params: { id } }) =>
+      found(await Db.getOrFailed()<Note>`SELECT * FROM notes WHERE id = ${id}`, id),
+    ),
+    { docs: { summary: "Read a note", responses: missing } },
+  );
+
+  notes.patch(
+    "/:id",
+    withSchema({ params, body: NewNote.partial(), response: Note }, async ({ params, body }) => {
+      const rows = await Db.getOrFailed()<Note>`
+        UPDATE notes
+        SET title = COALESCE(${body.title ?? null}, title), body = COALESCE(${body.body ?? null}, body)
+        WHERE id = ${params.id} RETURNING *`;
+      return found(rows, params.id);
+    }),
+    { docs: { summary: "Change a note", responses: missing } },
+  );
+
+  notes.delete(
+    "/:id",
+    withSchema({ params }, ({ params }) => deleteNote(params.id)),
+    { docs: { summary: "Delete a note", responses: deleted } },
+  );
+
+  notes.post(
+    "/bulk-delete",
+    withSchema({ body: z.object({ ids: z.array(id).min(1).max(100) }) }, ({ body }) =>
+      // Inside `begin`, Db is the transaction, so a missing note rolls back the ones before it.
+      Db.getOrFailed().begin(async () => {
+        // In order, so that two of these can't deadlock.
+        for (const id of new Set(body.ids.toSorted((a, b) => a - b))) await deleteNote(id);
+      }),
+    ),
+    { beforeHandle: bulkLimit, docs: { summary: "Delete several, or none", responses: deleted } },
+  );
+}
