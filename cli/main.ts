@@ -28,17 +28,16 @@ async function main(): Promise<void> {
   for (const channel of [stdout, stderr]) await channel.enableColor();
   const program = createProgram(finish);
   let help = "";
-  if (json) {
-    const writeOut = (text: string): void => {
-      help += text;
-    };
-    for (const command of [program, ...program.commands]) command.configureOutput({ writeOut });
-  }
+  const writeOut = (text: string): void => {
+    help += text;
+  };
+  for (const command of [program, ...program.commands]) command.configureOutput({ writeOut });
   try {
     await program.parseAsync(process.argv.length > 2 ? process.argv : [...process.argv, "--help"]);
   } catch (error) {
     if (!(error instanceof CommanderError)) return fail(error);
-    if (error.exitCode === 0) return finish({ json: { text: help.trimEnd() }, print() {} });
+    if (error.exitCode === 0)
+      return finish({ json: { text: help.trimEnd() }, print: () => stdout.write(help) });
     const problem =
       error.code === "commander.help" ? "name a command" : error.message.replace(/^error: /, "");
     const message = problem.charAt(0).toUpperCase() + problem.slice(1);

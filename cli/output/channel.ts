@@ -1,4 +1,4 @@
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync, statSync, writeSync } from "node:fs";
 import type { Colors } from "picocolors/types.js";
 import { isSystemError } from "../errors.ts";
 
@@ -27,7 +27,11 @@ export class Channel {
 
   constructor(fd: 1 | 2) {
     this.#fd = fd;
-    this.isTerminal = fstatSync(fd).isCharacterDevice() && this.stream.isTTY === true;
+    const stats = fstatSync(fd);
+    const nullDevice = (): number | undefined =>
+      statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
+    this.isTerminal =
+      stats.isCharacterDevice() && stats.rdev !== nullDevice() && this.stream.isTTY === true;
   }
 
   get stream(): NodeJS.WriteStream {

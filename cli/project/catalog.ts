@@ -120,16 +120,15 @@ export class Catalog {
     const options = { baseDir: this.#dir, headers: expandHeaders(headers) };
     if (parseAddress(source).kind === "path") return openRegistry(source, options);
 
-    const label = redact(source);
-    const registry = await withProgress(`Fetching ${label}`, (onProgress) =>
-      openRegistry(source, { ...options, onProgress }),
-    );
-    return {
-      version: registry.version,
-      modules: registry.modules,
-      readFiles: (name) =>
-        withProgress(`Fetching ${name} from ${label}`, () => registry.readFiles(name)),
-    };
+    let report = (_message: string): void => {};
+    const showing = <T>(work: () => Promise<T>): Promise<T> =>
+      withProgress(`Fetching ${redact(source)}`, (current) => {
+        report = current;
+        return work();
+      });
+    const onProgress = (message: string): void => report(message);
+    const registry = await showing(() => openRegistry(source, { ...options, onProgress }));
+    return { ...registry, readFiles: (name) => showing(() => registry.readFiles(name)) };
   }
 
   #locate(id: string): NamedRegistry {

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { sep } from "node:path";
 import { CliError } from "../errors.ts";
 import { type Formatter, findFormatter } from "../formatters/index.ts";
 import { warn } from "../output/terminal.ts";
@@ -26,7 +26,8 @@ export function placeOf(project: Project, module: Placed, file: string): string 
 }
 
 export function absolutePath(project: Project, path: string): string {
-  return join(project.dir, path);
+  // Not `join`: these paths are normal already, and there can be thousands.
+  return project.dir + sep + (sep === "/" ? path : path.replaceAll("/", sep));
 }
 
 /** The records of the named modules (`audit` or `acme/audit`), or all of them when none is named. */
