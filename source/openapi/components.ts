@@ -21,8 +21,10 @@ export class Components {
       const target = targetOf(node);
       return target ? { ...node, $ref: PREFIX + nameOf(target.id) + target.rest } : node;
     };
+    const contents = new Map<string, string>();
     const nameOf = (id: string): string => {
-      const content = contentOf(id, sourceOf);
+      const content = contents.get(id) ?? contentOf(id, sourceOf);
+      contents.set(id, content);
       const known = this.#names.get(content);
       if (known) return known;
       const name = this.#freeName(id, side);

@@ -54,7 +54,7 @@ function html({ path, docsPath, document }: Page): string {
 <link rel="icon" href="data:,">
 <script type="module" src="${link(`${folder}/viewer.js`)}"></script>
 <rapi-doc spec-url="${link(`${folder}/viewer.json`)}" render-style="focused" color-scheme="system"
-  show-header="false" show-method-in-nav-bar="as-colored-text" sort-endpoints-by="none">
+  show-header="false" use-path-in-nav-bar="true" show-method-in-nav-bar="as-colored-text">
   <a slot="overview" href="${link(path)}" style="color: inherit">OpenAPI document</a>
   <p slot="until-loaded">Loading. If this stays, the server's log says why.</p>
 </rapi-doc>

@@ -18,9 +18,12 @@ export function shapeOf(schema: Json, components: Components, outer: Json[] = []
   const target = components.follow(schema);
   const parts = shapesOf([...asList(allOf), ...(target ? [target] : [])]);
   const branches = shapesOf(asList(anyOf ?? oneOf));
+  const literals = "const" in schema ? [schema["const"]] : asList(schema["enum"]);
 
   const shape: Shape = {
-    types: new Set([type ?? []].flat()),
+    types: new Set(
+      [type ?? literals.map((value) => (value === null ? "null" : typeof value))].flat(),
+    ),
     fields: new Map(Object.entries(asObject(properties)).map(([key, of]) => [key, [asObject(of)]])),
     required: new Set(asList(required)),
   };

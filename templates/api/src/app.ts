@@ -23,7 +23,7 @@ export async function createApp(settings: Settings): Promise<Raven> {
 
   // A load balancer's checks must never be refused.
   const max = (request: Request) =>
-    new URL(request.url).pathname === "/health" ? Infinity : settings.RATE_LIMIT;
+    URL.parse(request.url)?.pathname === "/health" ? Infinity : settings.RATE_LIMIT;
   await app.register(
     securityPlugin({
       ip: { trustedProxies: settings.TRUSTED_PROXIES },
