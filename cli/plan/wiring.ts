@@ -4,44 +4,13 @@ import { CliError } from "../errors.ts";
 import { warn } from "../output/terminal.ts";
 import { leavesFolder, portablePath } from "../project/files.ts";
 import { objectOr, stringsOf, toJsonFile } from "../project/json.ts";
-import type { Runtime } from "../project/runtime.ts";
-import { emitsTo, readTsconfigs, sourceFolder, type Tsconfig } from "../project/tsconfig.ts";
+import type { Layout } from "../project/layout.ts";
+import type { Tsconfig } from "../project/tsconfig.ts";
 import { ensureManifest, PACKAGE_FILE } from "./packages.ts";
 import type { Planner } from "./plan.ts";
 
 const IMPORTS = "#raven/*";
 const ALIAS = "@raven.js/*";
-
-/** What the project's TypeScript set-up means for the copied code. */
-export interface Layout {
-  configs: { top: Tsconfig; main: Tsconfig } | undefined;
-  /** Set where tsc compiles the project. */
-  build: { rootDir: string; outDir: string } | undefined;
-  defaultRoot: string;
-  importExtension: "ts" | "js";
-}
-
-export function detectLayout(dir: string, runtime: Runtime): Layout {
-  const configs = readTsconfigs(dir);
-  const plain: Layout = { configs, build: undefined, defaultRoot: "raven", importExtension: "ts" };
-  if (!configs || runtime === "deno") return plain;
-
-  const { options } = configs.main;
-  const outDir = emitsTo(configs.main);
-  const allowsTs =
-    options["rewriteRelativeImportExtensions"] ||
-    (options["allowImportingTsExtensions"] && !outDir);
-  const importExtension = allowsTs ? "ts" : "js";
-  // A composite project has to list every file that it imports.
-  if (!outDir && !options["composite"]) return { ...plain, importExtension };
-
-  const declared = typeof options["rootDir"] === "string" ? options["rootDir"] : undefined;
-  const source = declared && !options["composite"] ? declared : sourceFolder(configs.main);
-  const rootDir = declared ?? (options["composite"] ? dir : source);
-  const folder = portablePath(dir, source);
-  const defaultRoot = folder === "" || leavesFolder(folder) ? "raven" : `${folder}/raven`;
-  return { configs, build: outDir ? { rootDir, outDir } : undefined, defaultRoot, importExtension };
-}
 
 export function planWiring(planner: Planner, { configs, build }: Layout, alias: boolean): void {
   const { draft, project } = planner;

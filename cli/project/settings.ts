@@ -2,6 +2,7 @@ import { join, resolve } from "node:path";
 import { CliError } from "../errors.ts";
 import { leavesFolder, portablePath, readIfPresent } from "./files.ts";
 import { isObject, type JsonObject, parseJsonObject, stringMapOf } from "./json.ts";
+import { detectLayout } from "./layout.ts";
 import { detectRuntime, RUNTIMES, type Runtime } from "./runtime.ts";
 
 export const SETTINGS_FILE = "raven.json";
@@ -32,10 +33,12 @@ export function readSettings(dir: string): Settings | undefined {
   const { root = "raven", registry, registries = {} } = json;
   if (typeof root !== "string") throw invalid("root", 'a folder, such as "raven"');
   if (!isObject(registries)) throw invalid("registries", "an object of names and sources");
+  const runtime = choice(json, "runtime", RUNTIMES) ?? detectRuntime(dir);
   return {
     root: normalizeRoot(dir, root, `"root" in ${SETTINGS_FILE}`),
-    runtime: choice(json, "runtime", RUNTIMES) ?? detectRuntime(dir),
-    importExtension: choice(json, "importExtension", ["ts", "js"]) ?? "ts",
+    runtime,
+    importExtension:
+      choice(json, "importExtension", ["ts", "js"]) ?? detectLayout(dir, runtime).importExtension,
     registry: registry === undefined ? undefined : readRegistry("registry", registry),
     registries: new Map(
       Object.entries(registries).map(([name, value]) => {
