@@ -24,6 +24,9 @@ export const DEFAULT_LIMITS: Limits = {
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
+/** Node 20 has this method, but its types do not. */
+type HasBytes = { bytes(): Promise<Uint8Array> };
+
 /** The exact bytes of the request's body, parsed or not, within the route's limit. */
 export async function rawBody(): Promise<Bytes> {
   const exchange = currentExchange("rawBody()");
@@ -50,7 +53,7 @@ function startReading(exchange: Exchange, limit: number): Promise<Bytes> {
   if (declared !== null && Number(declared) > limit) throw tooLarge(limit);
   // An HTTP server delivers no more than was declared, so then one quick read is safe.
   if (declared !== null && exchange.fromSocket && !request.headers.has("transfer-encoding")) {
-    return request.bytes() as Promise<Bytes>;
+    return (request as Request & HasBytes).bytes() as Promise<Bytes>;
   }
   return readChunks(exchange, limit);
 }

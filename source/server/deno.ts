@@ -131,7 +131,7 @@ class Call implements Connection {
 
 /** Deno closes the connection when the response ends, so the end waits for the upload's. */
 async function linger(response: Response, upload: ReadableStream<Uint8Array>): Promise<Response> {
-  const bytes = await response.bytes();
+  const bytes = new Uint8Array(await response.arrayBuffer());
   const headers = new Headers(response.headers);
   headers.set("content-length", String(bytes.length));
   const signal = AbortSignal.timeout(LINGER_MILLISECONDS);

@@ -83,7 +83,11 @@ export class NodeRequest implements StandIn<Request> {
   }
 
   bytes(): Promise<Uint8Array> {
-    if (this.#real || this.#bodyUsed) return this.real().bytes();
+    if (this.#real || this.#bodyUsed) {
+      return this.real()
+        .arrayBuffer()
+        .then((buffer) => new Uint8Array(buffer));
+    }
     this.#bodyUsed = true;
     const incoming = this.#incoming;
     return new Promise((resolve, reject) => {

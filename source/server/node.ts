@@ -25,6 +25,10 @@ export async function listenOnNode(app: Raven, { port, hostname }: Address): Pro
     );
   });
 
+  // Node remembers the address once asked. After a reset it could not tell, and a client could
+  // use that to send requests that no rate limit counts.
+  server.on("connection", (socket) => socket.remoteAddress ?? socket.destroy());
+
   function answer(outgoing: ServerResponse, response: Response): void {
     const { method, complete } = outgoing.req;
     if (!server.listening) outgoing.shouldKeepAlive = false;

@@ -16,7 +16,8 @@ app.onRequest(({ url }) => {
   markers.push(new WeakRef(Marker.getOrFailed()));
 });
 app.get("/alive", async () => {
-  (globalThis.Bun?.gc ?? globalThis.gc)(true);
+  if (globalThis.Bun) Bun.gc(true);
+  else gc();
   return { marked: markers.length, alive: markers.filter((marker) => marker.deref()).length };
 });
 

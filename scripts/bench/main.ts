@@ -1,0 +1,41 @@
+// Runs every benchmark in this folder, or those named: `npm run bench -- router loopback`.
+// A benchmark is <name>.ts or <name>/main.ts, and prints Markdown.
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
+import { cpus, totalmem } from "node:os";
+import { fileURLToPath } from "node:url";
+import { repository, runtimes } from "../../test/support/runtimes.ts";
+
+const benchmarks = new Map<string, string>();
+for (const entry of readdirSync(new URL(".", import.meta.url)).sort()) {
+  const file = new URL(entry.endsWith(".ts") ? entry : `${entry}/main.ts`, import.meta.url);
+  if (entry !== "main.ts" && existsSync(file)) {
+    benchmarks.set(entry.replace(/\.ts$/, ""), fileURLToPath(file));
+  }
+}
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...benchmarks.keys()];
+const unknown = chosen.find((name) => !benchmarks.has(name));
+if (unknown) {
+  console.error(
+    `There is no benchmark "${unknown}". Choose from: ${[...benchmarks.keys()].join(", ")}`,
+  );
+  process.exit(2);
+}
+
+const versions = Object.entries(runtimes).map(([name, { command }]) => {
+  const { stdout } = spawnSync(command, ["--version"], { encoding: "utf8" });
+  return `${name} ${/\d+\.\d+\.\d+/.exec(stdout)}`;
+});
+const memory = Math.round(totalmem() / 2 ** 30);
+console.log(`${cpus().length} × ${cpus()[0]?.model}, ${memory} GiB; ${versions.join(", ")}`);
+
+for (const name of chosen) {
+  console.log(`\n## ${name}`);
+  const { command, run } = runtimes.node;
+  const args = [...run, benchmarks.get(name) ?? ""];
+  if (spawnSync(command, args, { cwd: repository, stdio: "inherit" }).status !== 0) {
+    console.error(`\nThe ${name} benchmark failed.`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,98 @@
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync } from "node:fs";
+import { type AddressInfo, connect, createServer } from "node:net";
+import { setTimeout } from "node:timers/promises";
+import { buildSync } from "esbuild";
+import { repository, runtimes } from "../../../test/support/runtimes.ts";
+
+export type Runtime = keyof typeof runtimes;
+
+export const cache = `${repository}scripts/bench/.cache`;
+mkdirSync(cache, { recursive: true });
+
+export const isInstalled = (tool: string): boolean => !spawnSync(tool, ["--version"]).error;
+
+const canPin = isInstalled("taskset");
+
+/** A command line, held to one core where the system can do that. */
+export function pinned(core: number, command: string, args: string[]): [string, string[]] {
+  return canPin ? ["taskset", ["-c", String(core), command, ...args]] : [command, args];
+}
+
+/** Bundles apps/<app>.ts, so that no contestant pays for TypeScript or for finding its files. */
+export function bundle(app: string): string {
+  const outfile = `${cache}/${app}.mjs`;
+  const contents = `import { listen } from "./${app}.ts"; await listen(Number(process.env.PORT));`;
+  buildSync({
+    stdin: { contents, resolveDir: `${repository}scripts/bench/apps` },
+    outfile,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    external: ["fastify"],
+    logLevel: "error",
+  });
+  return outfile;
+}
+
+export interface RunningServer {
+  url: string;
+  pid: number;
+  /** From the spawn until the first response arrived. */
+  startMilliseconds: number;
+  stop(): Promise<unknown>;
+}
+
+const running = new Set<ChildProcess>();
+process.on("exit", () => {
+  for (const child of running) child.kill("SIGKILL");
+});
+
+export async function startServer(
+  runtime: Runtime,
+  file: string,
+  env = {},
+): Promise<RunningServer> {
+  const port = await freePort();
+  const args = runtime === "deno" ? [...runtimes.deno.run, file] : [file];
+  const start = performance.now();
+  const child = spawn(...pinned(0, runtimes[runtime].command, args), {
+    env: { ...process.env, ...env, NODE_ENV: "production", PORT: String(port) },
+    stdio: ["ignore", "ignore", "inherit"],
+  });
+  running.add(child);
+  const exit = once(child, "exit").finally(() => running.delete(child));
+  while (!(await answers(port))) {
+    if (!running.has(child) || performance.now() - start > 30_000) {
+      throw new Error(`${file} did not start on ${runtime}`);
+    }
+    await setTimeout(1);
+  }
+  return {
+    url: `http://127.0.0.1:${port}`,
+    pid: child.pid ?? 0,
+    startMilliseconds: performance.now() - start,
+    stop() {
+      child.kill("SIGKILL");
+      return exit;
+    },
+  };
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+function answers(port: number): Promise<boolean> {
+  const socket = connect(port, "127.0.0.1");
+  socket.write("GET /text HTTP/1.1\r\nHost: localhost\r\n\r\n");
+  return once(socket, "data")
+    .then(([data]) => String(data).startsWith("HTTP/1.1 200"))
+    .catch(() => false)
+    .finally(() => socket.destroy());
+}
