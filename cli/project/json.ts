@@ -54,10 +54,15 @@ function parseLeniently(text: string, path: string): unknown {
   throw new CliError(
     "invalid_json",
     `${path} is not valid JSON: ${problem.toLowerCase()} at ${place}.`,
-    /^<{7} /m.test(text)
-      ? "It holds conflict markers from a git merge. Resolve them, then run the command again."
-      : "Fix the file, then run the command again.",
+    hintFor(text),
   );
+}
+
+function hintFor(broken: string): string {
+  if (/^<{7} /m.test(broken))
+    return "It holds conflict markers from a git merge. Resolve them first.";
+  if (/[\udc80-\udcff]/u.test(broken)) return "It is in a legacy encoding. Save it as UTF-8 first.";
+  return "Fix the file, then run the command again.";
 }
 
 export function toJsonFile(value: unknown): Buffer {
