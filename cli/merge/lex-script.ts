@@ -56,8 +56,8 @@ function scan(lines: string[], jsx: boolean): Token[] | undefined {
       case "SingleLineComment":
       case "MultiLineComment":
       case "HashbangComment": {
-        // A comment after code is about that line; one on its own is about the next.
-        const trails = tokens.at(-1)?.line === line && type === "SingleLineComment";
+        // Formatters move comments between lines, but where a directive stands decides what it covers.
+        const trails = tokens.at(-1)?.line === line && /@ts-|lint|ignore/.test(value);
         addLines("note", (trails ? `…${value}` : value).split("\n").map(commentKey));
         break;
       }

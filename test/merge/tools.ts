@@ -56,7 +56,7 @@ export const tools = {
       plugins,
       lineWidth: 50,
       useTabs: true,
-      typescript: { quoteStyle: "preferSingle", semiColons: "asi" },
+      typescript: { quoteStyle: "preferSingle", semicolons: "asi" },
     }),
     wide: file("dprint.json", { plugins, lineWidth: 120, indentWidth: 4 }),
     ignoring: (folder: string) => file("dprint.json", { plugins, excludes: [folder] }),
