@@ -60,23 +60,40 @@ export function createBreaker({ timeout, onDown, onRetry, onUp }: BreakerOptions
  * probably queued behind them, and giving up would lift the limit in the very burst it is for.
  */
 function deadline(timeout: number) {
-  let answers = 0;
+  /** The ticks that each call has waited, by the function that rejects it. */
+  const waiting = new Map<(error: Error) => void, number>();
+  let answered = false;
+  // One timer serves all calls, and stops when there are none.
+  let timer: ReturnType<typeof setInterval> | undefined;
+
+  function tick(): void {
+    for (const [reject, ticks] of waiting) {
+      const waited = ticks + (answered ? 1 / PATIENCE : 1);
+      waiting.set(reject, waited);
+      if (waited < TICKS) continue;
+      waiting.delete(reject);
+      reject(new Error(`no answer in ${timeout} ms`));
+    }
+    answered = false;
+    if (waiting.size > 0) return;
+    clearInterval(timer);
+    timer = undefined;
+  }
+
   return <T>(promise: Promise<T>) =>
     new Promise<T>((resolve, reject) => {
-      let seen = answers;
-      let waited = 0;
-      const timer = setInterval(() => {
-        waited += seen === answers ? 1 : 1 / PATIENCE;
-        seen = answers;
-        if (waited < TICKS) return;
-        clearInterval(timer);
-        reject(new Error(`no answer in ${timeout} ms`));
-      }, timeout / TICKS);
-      promise
-        .then((value) => {
-          answers++;
+      waiting.set(reject, 0);
+      timer ??= setInterval(tick, timeout / TICKS);
+      promise.then(
+        (value) => {
+          answered = true;
+          waiting.delete(reject);
           resolve(value);
-        }, reject)
-        .then(() => clearInterval(timer));
+        },
+        (error) => {
+          waiting.delete(reject);
+          reject(error);
+        },
+      );
     });
 }
