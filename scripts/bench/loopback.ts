@@ -10,6 +10,7 @@ const ROUNDS = Number(process.env["ROUNDS"] ?? 3);
 const bare = { label: "No framework", app: "bare", env: {} };
 const raven = { label: "Raven", app: "raven", env: {} };
 const responses = { label: "Raven, new Response()", app: "raven", env: { RESPONSES: "1" } };
+const srvx = { label: "Raven, behind srvx", app: "raven-srvx", env: {} };
 const hono = { label: "Hono", app: "hono", env: {} };
 const fastify = { label: "Fastify", app: "fastify", env: {} };
 const elysia = { label: "Elysia", app: "elysia", env: {} };
@@ -20,7 +21,7 @@ const races: { runtime: Runtime; name: string; baseline: Contestant; field: Cont
     runtime: "node",
     name: "Node",
     baseline: fastify,
-    field: [bare, fastify, raven, hono, responses],
+    field: [bare, fastify, raven, srvx, hono, responses],
   },
   { runtime: "bun", name: "Bun", baseline: bare, field: [responses, bare, raven, elysia, hono] },
   { runtime: "deno", name: "Deno", baseline: hono, field: [bare, hono, raven, responses] },

@@ -89,7 +89,7 @@ export function printAccuracy(cases: Case[]): void {
     { name: "after Biome, not installed", copies: afterBiome, gone: biome },
   ];
 
-  console.log(`${cases.length} file histories\n`);
+  console.log(`\n### ${cases.length} file histories\n`);
   console.log(
     "| The user's copy | Merged by | Byte for byte right | Right but for layout | Conflict | Wrong |",
   );

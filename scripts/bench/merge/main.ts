@@ -5,5 +5,4 @@ import { printSpeed } from "./speed.ts";
 
 const [part] = process.argv.slice(2);
 if (part !== "speed") printAccuracy(findCases());
-if (part === undefined) console.log();
 if (part !== "accuracy") printSpeed();

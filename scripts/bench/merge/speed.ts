@@ -1,6 +1,8 @@
 // How long an update takes, against an empty Node process started in the same rounds.
 import { cpSync, rmSync } from "node:fs";
-import { exits, raven, run, tempDir } from "../../../test/support/cli.ts";
+import { tempDir } from "../../../test/support/cli.ts";
+import { median, ratios, table, withSpread } from "../shared/measure.ts";
+import { timeNode, timeRaven } from "../shared/processes.ts";
 import { prepareUpdate, UPDATE, type Versions } from "./project.ts";
 
 /** Functions of five lines. `step` says what each adds. */
@@ -43,18 +45,9 @@ const withTabs = (file: Versions): Versions => ({
   user: file.user.replaceAll("  ", "\t"),
 });
 
-function time(work: () => void): number {
-  const start = performance.now();
-  work();
-  return performance.now() - start;
-}
-
-const median = (values: number[]): number =>
-  values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
-
 export function printSpeed(): void {
   const rows = [
-    { name: "200 edited files of 100 lines", files: many(200), rounds: 11 },
+    { name: "200 edited files of 100 lines", files: many(200), rounds: 21 },
     { name: "2,000 such files", files: many(2000) },
     { name: "200 such files, re-indented, no formatter", files: many(200).map(withTabs) },
     { name: "one edited file of 10,000 lines", files: [edited(10_000)] },
@@ -62,21 +55,18 @@ export function printSpeed(): void {
     { name: "one of 20,000 lines, rewritten by both sides", files: [rewritten(20_000)], code: 1 },
   ];
 
-  console.log("| `raven update` of | Median | `node -e 0` | Ratio |\n| --- | --- | --- | --- |");
-  for (const { name, files, rounds = 3, code = 0 } of rows) {
+  const results = rows.map(({ name, files, rounds = 5, code = 0 }) => {
     const template = prepareUpdate(files);
     const updates: number[] = [];
     const empties: number[] = [];
     for (let round = 0; round < rounds; round++) {
       const project = tempDir();
       cpSync(template, project, { recursive: true });
-      empties.push(time(() => run(project, process.execPath, ["-e", "0"])));
-      updates.push(time(() => exits(code, raven(project, UPDATE))));
+      empties.push(timeNode(project, ["-e", "0"]).milliseconds);
+      updates.push(timeRaven(project, UPDATE, code).milliseconds);
       rmSync(project, { recursive: true });
     }
-    const [update, empty] = [median(updates), median(empties)];
-    console.log(
-      `| ${name} | ${update.toFixed(0)} ms | ${empty.toFixed(0)} ms | ${(update / empty).toFixed(1)} |`,
-    );
-  }
+    return [name, median(updates).toFixed(0), withSpread(ratios(updates, empties))];
+  });
+  table("Time to update", [["`raven update` of", "Milliseconds", "÷ `node -e 0`"], ...results]);
 }

@@ -1,6 +1,6 @@
 import { usages } from "../../../source/security/rate-limit/algorithms.ts";
 import type { RateLimitAlgorithm } from "../../../source/security/rate-limit/store.ts";
-import { table } from "./measure.ts";
+import { table } from "../shared/measure.ts";
 
 const [MAX, WINDOW, WINDOWS] = [100, 60_000, 1000];
 

@@ -3,7 +3,8 @@ import { RateLimiterMemory, RateLimiterRedis } from "rate-limiter-flexible";
 import { memoryStore, type RateLimitStore, redisStore } from "../../../source/security/index.ts";
 import { algorithms } from "../../../source/security/rate-limit/store.ts";
 import { isListening } from "../../../test/support/services.ts";
-import { address, race, table } from "./measure.ts";
+import { median, ratios, table, withSpread } from "../shared/measure.ts";
+import { address, race } from "./measure.ts";
 
 const keys = Array.from({ length: 10_000 }, (_, n) => address(n));
 const [points, duration] = [1_000_000, 60];
@@ -26,21 +27,19 @@ async function compare(
   store: RateLimitStore,
   { concurrency, operations }: { concurrency: number; operations: number },
 ): Promise<void> {
-  const contestants: Record<string, (count: number) => unknown> = {
-    "rate-limiter-flexible (fixed window)": checking((key) => peer.consume(key), concurrency),
-  };
-  for (const algorithm of algorithms) {
+  const ours = algorithms.map((algorithm) => {
     const count = store.counter({ name: "bench", algorithm, windowMs: duration * 1000 });
-    contestants[algorithm] = checking((key) => count(key, points), concurrency);
-  }
-  const results = await race(contestants, operations, 21);
-  const peerTime = results[0]?.[1] ?? NaN;
+    return checking((key) => count(key, points), concurrency);
+  });
+  const theirs = checking((key) => peer.consume(key), concurrency);
+  const results = await race([theirs, ...ours], operations, 101);
+  const names = ["rate-limiter-flexible (fixed window)", ...algorithms];
   table(title, [
-    ["Limiter", "Checks a second", "Against the peer"],
-    ...results.map(([name, time]) => [
-      name,
-      Math.round(1e6 / time).toLocaleString("en"),
-      `${(peerTime / time).toFixed(2)}×`,
+    ["Limiter", "Checks a second", "÷ the peer"],
+    ...results.map((times, index) => [
+      names[index] ?? "",
+      Math.round(1e6 / median(times)).toLocaleString("en"),
+      withSpread(ratios(results[0] ?? [], times)),
     ]),
   ]);
 }
@@ -49,7 +48,7 @@ export async function checks(): Promise<void> {
   const inMemory = new RateLimiterMemory({ points, duration });
   await compare("A check in memory", inMemory, memoryStore(), {
     concurrency: 1,
-    operations: 100_000,
+    operations: 20_000,
   });
   if (!(await isListening(6379))) return console.log("\nRedis is not on port 6379: skipped.");
 
@@ -60,11 +59,11 @@ export async function checks(): Promise<void> {
   const store = redisStore({ client, keyPrefix, timeout: 10_000 });
   await compare("A check in Redis, one at a time", peer, store, {
     concurrency: 1,
-    operations: 1000,
+    operations: 100,
   });
   await compare("A check in Redis, 64 at a time", peer, store, {
     concurrency: 64,
-    operations: 5000,
+    operations: 1000,
   });
   client.disconnect();
 }

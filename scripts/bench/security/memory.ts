@@ -1,7 +1,8 @@
 import { RateLimiterMemory } from "rate-limiter-flexible";
 import { memoryStore } from "../../../source/security/index.ts";
 import { algorithms } from "../../../source/security/rate-limit/store.ts";
-import { address, collectGarbage, table } from "./measure.ts";
+import { table } from "../shared/measure.ts";
+import { address, collectGarbage } from "./measure.ts";
 
 const MILLION = 1_000_000;
 const windowMs = 900_000;

@@ -1,7 +1,8 @@
-import { FastResponse } from "srvx";
 import { type Connection, Raven } from "../../../source/core/index.ts";
 import { securityPlugin } from "../../../source/security/index.ts";
-import { address, race, table } from "./measure.ts";
+import { NodeResponse } from "../../../source/server/node-response.ts";
+import { median, table } from "../shared/measure.ts";
+import { address, race } from "./measure.ts";
 
 async function requests(secured: boolean, server: Connection) {
   const app = new Raven();
@@ -24,16 +25,13 @@ async function requests(secured: boolean, server: Connection) {
 export async function overhead(): Promise<void> {
   const rows = [["Response class", "Bare app, µs", "With securityPlugin, µs", "Added, µs"]];
   const servers: Record<string, Connection> = {
-    "srvx's, which `serve` uses on Node": { Response: FastResponse },
+    "The stand-in that `serve` uses": { Response: NodeResponse as unknown as typeof Response },
     "The runtime's own": {},
   };
   for (const [name, server] of Object.entries(servers)) {
-    const contestants = {
-      bare: await requests(false, server),
-      secured: await requests(true, server),
-    };
-    const [bare = 0, secured = 0] = (await race(contestants, 5000, 31)).map(([, time]) => time);
+    const contestants = [await requests(false, server), await requests(true, server)];
+    const [bare = 0, secured = 0] = (await race(contestants, 500, 151)).map(median);
     rows.push([name, ...[bare, secured, secured - bare].map((time) => time.toFixed(2))]);
   }
-  table("A request, in process", rows);
+  table("A request, in process on Node", rows);
 }

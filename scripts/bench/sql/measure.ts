@@ -7,6 +7,7 @@ import process from "node:process";
 import { Raven } from "../../../source/core/index.ts";
 import { sqlPlugin } from "../../../source/sql/index.ts";
 import { servers, sourceFor } from "../../../test/modules/sql/drivers.ts";
+import { alternate, median, ratios, withSpread } from "../shared/measure.ts";
 import { bareDriver, type Read } from "./bare.ts";
 
 const ROWS = 10_000;
@@ -26,8 +27,6 @@ async function readsPerSecond(read: Read, milliseconds: number): Promise<number>
   await Promise.all(Array.from({ length: READERS }, reader));
   return (reads * 1000) / (performance.now() - start);
 }
-
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 const dialect = process.argv[2];
 const folder = mkdtempSync(join(tmpdir(), "raven-bench-"));
@@ -55,19 +54,16 @@ await app.run(async () => {
     await readsPerSecond(read, 700);
   }
 
-  const rates = { bare: [] as number[], raven: [] as number[] };
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const name of round % 2 ? (["bare", "raven"] as const) : (["raven", "bare"] as const)) {
-      rates[name].push(await readsPerSecond(name === "bare" ? bare.read : raven, ROUND_MS));
-    }
-  }
+  const ratesOf = await alternate([bare.read, raven], ROUNDS, (read) =>
+    readsPerSecond(read, ROUND_MS),
+  );
 
   const { bun, deno, node } = process.versions;
   const runtime = bun ? `Bun ${bun}` : deno ? `Deno ${deno}` : `Node ${node}`;
-  const shown = [rates.bare, rates.raven].map((all) =>
-    Math.round(median(all)).toLocaleString("en"),
+  const shown = [bare.read, raven].map((read) =>
+    Math.round(median(ratesOf(read))).toLocaleString("en"),
   );
-  const ratio = median(rates.raven.map((rate, round) => rate / rates.bare[round])).toFixed(2);
+  const ratio = withSpread(ratios(ratesOf(raven), ratesOf(bare.read)));
   console.log(`| ${[runtime, dialect, bare.name, ...shown, ratio].join(" | ")} |`);
 
   await bare.close();
