@@ -146,6 +146,7 @@ export class Raven extends Group {
     for (const [name, value] of Object.entries(headers))
       merged.set(checkHeader(name, value), value);
     this.#registry.defaultHeaders = [...merged];
+    this.#registry.usualHeads.clear();
     return this;
   }
 

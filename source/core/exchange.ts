@@ -3,6 +3,8 @@ import type { PendingHeader } from "./headers.ts";
 import type { Registry, Route } from "./registry.ts";
 import type { Scope, StateValues } from "./state.ts";
 
+export type Body = ConstructorParameters<typeof Response>[0];
+
 /** What a server tells the app about a request. */
 export interface Connection {
   readonly remoteAddress?: string | undefined;
@@ -73,7 +75,7 @@ export class Exchange implements Scope {
     }
   }
 
-  createResponse(...[body, init]: ConstructorParameters<typeof Response>): Response {
+  createResponse(body: Body, init: ResponseInit): Response {
     const Constructor = this.server?.Response ?? Response;
     this.ownResponse = new Constructor(body, init);
     return this.ownResponse;

@@ -70,6 +70,8 @@ export class Registry {
   onRequest: Hook<Request>[] = [];
   onResponse: Hook<Response>[] = [];
   defaultHeaders: HeaderList = [];
+  /** By content type: the status and headers of a reply that sets none of its own. */
+  readonly usualHeads = new Map<string, ResponseInit>();
   notFound: Handler | undefined;
   readonly listeners: Listeners = {
     "route:added": new Set(),

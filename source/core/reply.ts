@@ -1,10 +1,8 @@
 import { RavenError } from "./errors.ts";
-import type { Exchange } from "./exchange.ts";
+import type { Body, Exchange } from "./exchange.ts";
 import { listHeaders } from "./headers.ts";
 import { currentExchange } from "./state.ts";
-import { discard, isStream, streamInScope, toBytes } from "./stream.ts";
-
-type Body = ConstructorParameters<typeof Response>[0];
+import { discard, isStream, ON_BUN, streamInScope, toBytes } from "./stream.ts";
 
 const TEXT = "text/plain;charset=utf-8";
 const JSON_TEXT = "application/json";
@@ -27,13 +25,13 @@ export function afterResponse(listener: (response: Response) => unknown): void {
 
 /** Turns whatever a handler returned into a Response. */
 export function toResponse(exchange: Exchange, value: unknown): Response {
-  if (typeof value === "string") return reply(exchange, value, TEXT);
+  if (typeof value === "string") return replyText(exchange, value, TEXT);
   if (value === undefined || value === null) return reply(exchange, null, undefined);
   if (typeof value === "function" || typeof value === "symbol") {
     throw new TypeError(`A handler returned a ${typeof value}, which cannot be sent.`);
   }
-  if (typeof value !== "object") return reply(exchange, String(value), TEXT);
-  if (value.constructor === Object) return reply(exchange, toJson(value), JSON_TEXT);
+  if (typeof value !== "object") return replyText(exchange, String(value), TEXT);
+  if (value.constructor === Object) return replyText(exchange, toJson(value), JSON_TEXT);
 
   if (value instanceof Response) return value;
   if (value instanceof Error) throw value;
@@ -41,7 +39,21 @@ export function toResponse(exchange: Exchange, value: unknown): Response {
   if (value instanceof ArrayBuffer) return reply(exchange, value, BINARY);
   if (ArrayBuffer.isView(value)) return reply(exchange, toBytes(value), BINARY);
   if (isStream(value)) return reply(exchange, streamInScope(exchange, value), BINARY);
-  return reply(exchange, toJson(value), JSON_TEXT);
+  return replyText(exchange, toJson(value), JSON_TEXT);
+}
+
+/** Most replies have the same status and headers as the last, so those are put together once. */
+function replyText(exchange: Exchange, text: string, type: string): Response {
+  if (exchange.status || exchange.headers) return reply(exchange, text, type);
+  const { usualHeads } = exchange.app;
+  let head = usualHeads.get(type);
+  if (!head) {
+    head = { status: 200, headers: listHeaders(exchange, type) };
+    // Bun copies another Response's head several times faster than it reads a list.
+    if (ON_BUN) head = new Response(null, head);
+    usualHeads.set(type, head);
+  }
+  return exchange.createResponse(text, head);
 }
 
 function reply(exchange: Exchange, content: Body, type: string | undefined): Response {

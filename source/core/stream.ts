@@ -60,7 +60,7 @@ export function discard(body: unknown): void {
   if (body instanceof ReadableStream) body.cancel().catch(() => {});
 }
 
-const ON_BUN = "Bun" in globalThis;
+export const ON_BUN = "Bun" in globalThis;
 
 /** Does for a Response that the app's code made what `streamInScope` does for a stream. */
 export function keepInScope(exchange: Exchange, response: Response): Response {
