@@ -26,6 +26,8 @@ test("every ts block in the modules' Markdown type-checks", (context) => {
     for (const page of readdirSync(join(source, name)).filter((file) => file.endsWith(".md"))) {
       const text = readFileSync(join(source, name, page), "utf8");
       for (const block of text.matchAll(/^ *```(?:ts|typescript)\b.*\n([\s\S]*?)^ *```/gm)) {
+        // system/openapi/client.test.ts generates this file, and then compiles and runs the example.
+        if (name === "openapi" && block[1].includes('"./api.d.ts"')) continue;
         // Padded, so that an error gives the line's number in the page.
         const padding = "\n".repeat(text.slice(0, block.index).split("\n").length);
         writeFileSync(join(folder, `${name}-${page}-${++count}.mts`), padding + block[1]);

@@ -11,7 +11,7 @@ test("the README's typed client calls the running template, and a wrong body fai
   const { url, call } = await start(t, dir);
   const readme = read(dir, "raven/openapi/README.md").replaceAll("http://localhost:3000", url);
   const [, args] = /^npx openapi-typescript (.*)$/m.exec(readme);
-  const [, client] = /```typescript\n(.*?)```/s.exec(readme);
+  const [, client] = /```ts\n(import createClient.*?)```/s.exec(readme);
   exits(0, run(dir, tool("openapi-typescript"), args.split(" ")));
 
   const more = `
