@@ -73,9 +73,11 @@ export function responsesOf(route: RouteInfo, describer: Describer): Json {
   return responses;
 }
 
-/** The Content-Type that core gives such a value. */
+/** The Content-Type that the schema names, or else the one that core gives such a value. */
 function mediaTypeOf({ schema, types }: Described): string {
   if (Object.keys(schema).length === 0) return "*/*";
+  const { contentMediaType } = schema;
+  if (typeof contentMediaType === "string") return contentMediaType;
   if (schema["format"] === "binary") return "application/octet-stream";
   const isText = types.size > 0 && !types.has("object") && !types.has("array");
   return isText ? "text/plain" : "application/json";

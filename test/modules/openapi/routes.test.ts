@@ -140,6 +140,7 @@ test("a reply is documented with the content type that it is sent with", async (
     [z.literal(["a", 1]), "a"],
     [z.boolean(), true],
     [z.file(), new File(["a"], "a")],
+    [z.file().mime("image/png"), new File(["a"], "a", { type: "image/png" })],
   ]) {
     const app = new Raven().get(
       "/",
@@ -150,6 +151,13 @@ test("a reply is documented with the content type that it is sent with", async (
       sent,
     ]);
   }
+});
+
+test("a declared response can name its content type", () => {
+  const schema = { type: "string", contentMediaType: "text/csv" };
+  const docs = { responses: { 200: { description: "A table", schema } } };
+  const { paths } = openapiDocument(new Raven().get("/", () => "a,b", { docs }));
+  assert.deepEqual(paths["/"].get.responses[200].content, { "text/csv": { schema } });
 });
 
 test("the documented 400 fits the ones that are sent, and no others", async () => {
