@@ -12,23 +12,25 @@ const aPattern = rule(
   (value) =>
     value === "*" ||
     value instanceof RegExp ||
-    (typeof value === "string" && !value.includes("*") && hostOf(value) !== undefined),
+    (typeof value === "string" && !value.includes("*") && isWellFormed(value)),
 );
 
 export const anOrigin = either(oneOrMore(aPattern), aFunction);
 
-/** The host of a well-formed origin. Browsers send "null" for a page that has none. */
-export function hostOf(origin: string): string | undefined {
+/** Browsers send "null" for a page that has no origin. */
+export function isWellFormed(origin: string): boolean {
   const text = origin.toLowerCase();
-  if (text === "null") return "";
-  if (!URL.canParse(text)) return undefined;
-  const { protocol, host } = new URL(text);
-  return host !== "" && text === `${protocol}//${host}` ? host : undefined;
+  const url = URL.parse(text);
+  return url?.host ? text === `${url.protocol}//${url.host}` : text === "null";
 }
 
 /** By host and not by scheme, since a proxy may have ended TLS. */
-export function isOwnHost(host: string, { headers, url }: Request): boolean {
-  return host !== "" && host === (headers.get("host")?.toLowerCase() ?? new URL(url).host);
+export function isOwnOrigin(origin: string, { headers, url }: Request): boolean {
+  // On Bun, the URL of a request with no Host is only a path.
+  const own = headers.get("host") ?? URL.parse(url)?.host;
+  const from = URL.parse(origin);
+  // Read with the origin's scheme, so that "example.com:443" loses its default port.
+  return Boolean(own && from && from.host === URL.parse(`${from.protocol}//${own}`)?.host);
 }
 
 export function originMatcher(

@@ -9,7 +9,7 @@ import {
 import { andThen, type MaybePromise } from "../maybe-promise.ts";
 import { aBoolean, anInteger, aToken, checkOptions, listOf, optionError } from "../options.ts";
 import { RATE_LIMIT_HEADERS } from "../rate-limit/headers.ts";
-import { anOrigin, type CorsOrigin, hostOf, isOwnHost, originMatcher } from "./origin.ts";
+import { anOrigin, type CorsOrigin, isOwnOrigin, isWellFormed, originMatcher } from "./origin.ts";
 
 export interface CorsOptions {
   /** Default "*". */
@@ -68,24 +68,25 @@ export function corsPlugin(options: CorsOptions = {}): Plugin<[]> {
 
   function judge(origin: string | null, request: Request): MaybePromise<Verdict> {
     if (origin === null) return "same-origin";
-    const host = hostOf(origin);
-    if (host === undefined) return "refused";
+    if (!isWellFormed(origin)) return "refused";
     // No page can forge this header. It covers a proxy that rewrites Host, and a page's own forms,
     // whose Origin is "null" under Referrer-Policy: no-referrer.
     if (request.headers.get("sec-fetch-site") === "same-origin") return "same-origin";
     return andThen(matches(origin.toLowerCase(), request), (listed) => {
       if (listed) return "allowed";
-      return isOwnHost(host, request) ? "same-origin" : "refused";
+      return isOwnOrigin(origin, request) ? "same-origin" : "refused";
     });
   }
+
+  /** A reply with "*" suits everyone. A cache must keep any other from other origins. */
+  const variesByOrigin = (verdict: Verdict): boolean => !anyOrigin || verdict !== "allowed";
 
   /** Judges a request, and sets the headers that any response to it needs. */
   function admit(request: Request): MaybePromise<Verdict> {
     const origin = request.headers.get("origin");
     return andThen(judge(origin, request), (verdict) => {
       Judged.set(verdict);
-      // A reply with "*" suits everyone. A cache must keep any other from other origins.
-      if (!anyOrigin || verdict !== "allowed") appendHeader("vary", "Origin");
+      if (variesByOrigin(verdict)) appendHeader("vary", "Origin");
       if (origin && verdict === "allowed") {
         setHeader("access-control-allow-origin", anyOrigin ? "*" : origin);
         if (credentials) setHeader("access-control-allow-credentials", "true");
@@ -105,6 +106,12 @@ export function corsPlugin(options: CorsOptions = {}): Plugin<[]> {
     return preflightContinue ? undefined : new Response(null, { status: optionsSuccessStatus });
   }
 
+  /** A handler's setHeader("vary", …) replaces the value that `admit` added. */
+  function restoreVary(verdict: Verdict, { headers }: Response): void {
+    const isThere = /(^|,)\s*origin\s*(,|$)/i.test(headers.get("vary") ?? "");
+    if (variesByOrigin(verdict) && !isThere) appendHeader("vary", "Origin");
+  }
+
   function expose(verdict: Verdict, { headers }: Response): void {
     if (verdict !== "allowed") return;
     const names = [...exposedHeaders, ...RATE_LIMIT_HEADERS.filter((name) => headers.has(name))];
@@ -115,10 +122,12 @@ export function corsPlugin(options: CorsOptions = {}): Plugin<[]> {
     name: "cors",
     load(app) {
       app.onRequest((request) => andThen(admit(request), (verdict) => answer(verdict, request)));
-      // A request that an earlier onRequest hook answered has not been judged yet.
-      app.onResponse((response, request) =>
-        andThen(Judged.get() ?? admit(request), (verdict) => expose(verdict, response)),
-      );
+      app.onResponse((response, request) => {
+        const judged = Judged.get();
+        if (judged) restoreVary(judged, response);
+        // A request that an earlier onRequest hook answered has not been judged yet.
+        return andThen(judged ?? admit(request), (verdict) => expose(verdict, response));
+      });
     },
   });
 }

@@ -7,7 +7,7 @@ import { optionError } from "../options.ts";
 import { seconds, setLimitHeaders } from "./headers.ts";
 import { memoryStore } from "./memory-store.ts";
 import { aMax, type RateLimitOptions, toMilliseconds } from "./options.ts";
-import type { RateLimitVerdict } from "./store.ts";
+import { type RateLimitVerdict, uncounted } from "./store.ts";
 
 type Answer = MaybePromise<Response | undefined>;
 
@@ -36,8 +36,9 @@ export function createLimiter(
 
   function check(request: Request, key: string | undefined, limit: number): Answer {
     if (limit === Number.POSITIVE_INFINITY) return undefined;
+    if (limit === 0) return refuse(request, limit, uncounted(false, 0, policy.windowMs));
     if (!aMax.accepts(limit)) {
-      throw optionError("What rateLimit.max returns", `${aMax.expected}, or Infinity`, limit);
+      throw optionError("What rateLimit.max returns", "a whole number, or Infinity", limit);
     }
     if (key === undefined) {
       if (!warned) console.warn(NO_KEY);

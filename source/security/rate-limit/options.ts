@@ -4,7 +4,7 @@ import type { HeaderStyle } from "./headers.ts";
 import { algorithms, type RateLimitAlgorithm, type RateLimitStore } from "./store.ts";
 
 export interface RateLimitOptions {
-  /** Requests in a window. A function gives tiers, and Infinity from it exempts. Default 100. */
+  /** Requests in a window. Default 100. A function gives tiers: 0 refuses, Infinity exempts. */
   max?: number | ((request: Request) => MaybePromise<number>);
   /** "30s", "15m" (the default), "2h", "1d", or milliseconds. */
   window?: string | number;

@@ -1,6 +1,10 @@
 import assert from "node:assert/strict";
+import { connect } from "node:net";
+import { text } from "node:stream/consumers";
 import { test } from "node:test";
+import { setHeader } from "../../../source/core/index.ts";
 import { corsPlugin, rateLimitPlugin } from "../../../source/security/index.ts";
+import { serve } from "../../../source/server/index.ts";
 import { appWith, earlyAnswer, headersLike, logged } from "./app.ts";
 
 const FRIEND = "https://app.example.com";
@@ -87,6 +91,7 @@ test("requests with no origin, or from the API's own host, pass", async () => {
   for (const init of [
     {},
     from("https://API.test"),
+    from("https://api.test", { host: "API.test:443" }),
     from("null", { "sec-fetch-site": "same-origin" }),
   ]) {
     const response = await send("/", init);
@@ -174,5 +179,17 @@ test("a 429 is readable, whichever plugin was registered first", async () => {
 test("the handler's own Vary is kept", async () => {
   const { app, send } = await appWith(corsPlugin({ origin: FRIEND }));
   app.get("/vary", () => new Response("", { headers: { vary: "Accept" } }));
-  assert.equal((await send("/vary", from(FRIEND))).headers.get("vary"), "Accept, Origin");
+  app.get("/set", () => setHeader("vary", "Accept"));
+  for (const path of ["/vary", "/set"]) {
+    assert.equal((await send(path, from(FRIEND))).headers.get("vary"), "Accept, Origin");
+  }
+});
+
+test("a request with an origin and no Host is refused, and is no 500", async () => {
+  const { app } = await appWith(corsPlugin({ origin: FRIEND }));
+  const server = await serve(app, { port: 0, hostname: "127.0.0.1", signals: false });
+  const socket = connect(server.port, "127.0.0.1");
+  socket.write("GET / HTTP/1.0\r\nOrigin: https://other.test\r\n\r\n");
+  const answer = await text(socket).finally(() => server.close());
+  assert.match(answer, /^HTTP\/1\.[01] 403/);
 });

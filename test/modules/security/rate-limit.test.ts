@@ -128,6 +128,7 @@ test("a function gives tiers, and a bad tier is an error and not a free pass", a
     max: async (request) => Number(request.headers.get("x-key")),
   });
   const thrice = (key) => statuses(withKey(key), withKey(key), withKey(key));
+  assert.deepEqual(await thrice("0"), [429, 429, 429]);
   assert.deepEqual(await thrice("1"), [200, 429, 429]);
   assert.deepEqual(await thrice("2"), [200, 200, 429]);
   assert.deepEqual(await thrice("Infinity"), [200, 200, 200]);
