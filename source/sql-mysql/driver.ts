@@ -65,8 +65,8 @@ type Fields = mysql.FieldPacket[] | undefined;
 function queryOn(client: mysql.Pool | mysql.PoolConnection): Connection["query"] {
   return async (text, values) => {
     // `execute` binds on the server. `query` would paste values into the text, so it gets none.
-    const reply =
-      values.length > 0 ? client.execute(text, values as mysql.ExecuteValues) : client.query(text);
+    const parameters = values.map(keepInteger) as mysql.ExecuteValues;
+    const reply = values.length > 0 ? client.execute(text, parameters) : client.query(text);
     // mysql2's types leave out the shapes that writes and several statements have.
     const [result, fields] = (await reply) as [Result, Fields] | [Result[], Fields[]];
     if (!fields || (fields[0] && !Array.isArray(fields[0]))) {
@@ -76,6 +76,14 @@ function queryOn(client: mysql.Pool | mysql.PoolConnection): Connection["query"]
     const last = (fields as Fields[]).map(Boolean).lastIndexOf(true);
     return toOutcome(text, (result as Result[]).at(last) ?? [], (fields as Fields[]).at(last));
   };
+}
+
+/** mysql2 sends a number as a double and a bigint as text. Either one makes `n + 1` round. */
+function keepInteger(value: unknown): unknown {
+  if (typeof value !== "number" && typeof value !== "bigint") return value;
+  const fits =
+    typeof value === "number" ? Number.isSafeInteger(value) : BigInt.asIntN(64, value) === value;
+  return fits ? mysql.TypedParameter.BIGINT(value) : value;
 }
 
 function toOutcome(text: string, result: Result, fields: Fields = []): Outcome {

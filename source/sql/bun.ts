@@ -9,7 +9,7 @@ import {
   type SqlDriver,
   type SqlSettings,
 } from "./driver.ts";
-import { SqlError } from "./errors.ts";
+import { invalidQuery, SqlError } from "./errors.ts";
 import { openSqlite } from "./sqlite.ts";
 import { checkConnection, dialectOf, serverAddress, sqliteFile } from "./url.ts";
 
@@ -95,6 +95,7 @@ function missingDriver(dialect: Dialect): SqlError {
 
 function queryOn(client: BunQueries, dialect: Dialect): Connection["query"] {
   return async (text, values) => {
+    if (dialect === "sqlite" && values.length > 0) checkPlaceholders(text);
     const result = lastResult(await client.unsafe(text, values));
     // A copy, because Bun's array has a prototype of its own.
     const rows: Row[] = [];
@@ -111,6 +112,17 @@ function queryOn(client: BunQueries, dialect: Dialect): Connection["query"] {
       affectedRows: counted || (dialect === "mysql" ? returnedWrites(text, rows) : 0),
     };
   };
+}
+
+const QUOTES_AND_COMMENTS = /'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--[^\n]*|\/\*.*?\*\//gs;
+
+/** Bun's SQLite would run these, where every other driver refuses them. */
+function checkPlaceholders(text: string): void {
+  const code = text.replace(QUOTES_AND_COMMENTS, " ");
+  if (!/[?$:@]/.test(code)) {
+    throw invalidQuery("A value is inside quotes or a comment. Put no quotes around a value.");
+  }
+  if (/;\s*[^\s;]/.test(code)) throw invalidQuery("A query with values must be one statement.");
 }
 
 /** Several statements, or a CALL, give a result each. The last one with rows counts. */

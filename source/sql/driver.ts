@@ -45,5 +45,6 @@ export function exactInteger(value: bigint | string): number | bigint {
 
 /** MariaDB reports no count for a write with RETURNING, but returns one row for each it wrote. */
 export function returnedWrites(text: string, rows: Row[]): number {
-  return /^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(text) ? rows.length : 0;
+  const statement = text.replace(/^(?:\s|(?:--|#)[^\n]*|\/\*.*?\*\/)+/s, "");
+  return /^(?:INSERT|REPLACE|UPDATE|DELETE)\b/i.test(statement) ? rows.length : 0;
 }

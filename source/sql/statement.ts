@@ -18,6 +18,11 @@ function isSql(value: unknown): boolean {
   return value instanceof Fragment || value instanceof Helper;
 }
 
+/** Whether a value must be looked at together with the text around it. */
+function needsContext(value: unknown): boolean {
+  return isSql(value) || Array.isArray(value);
+}
+
 export class Statement {
   text = "";
   readonly values: unknown[] = [];
@@ -27,7 +32,7 @@ export class Statement {
     this.#dialect = dialect;
     const { source, values } = fragment;
     if (typeof source === "string") this.#useText(source, values);
-    else if (values.some(isSql)) this.#addFragment(fragment);
+    else if (values.some(needsContext)) this.#addFragment(fragment);
     else {
       const known = knownTexts[dialect].get(source);
       if (known !== undefined) this.#useText(known, values);
@@ -59,21 +64,35 @@ export class Statement {
       const value = values[index];
       if (value instanceof Fragment) this.#addFragment(value);
       else if (value instanceof Helper) this.#addHelper(value);
+      else if (Array.isArray(value)) this.#addArray(value);
       else this.text += this.#bind(value);
     }
   }
 
+  /** An array is one value. Taken for a list, it would make NOT IN match every row. */
+  #addArray(array: unknown[]): void {
+    if (this.#ending(/\bIN\s*\(?$/i)) throw notAList();
+    if (array.some(isSql)) {
+      throw invalidQuery("An array of fragments is not SQL. Join them, by nesting one in another.");
+    }
+    this.text += this.#bind(array);
+  }
+
+  /** What the text so far ends with, if that matches. */
+  #ending(pattern: RegExp): string | undefined {
+    return pattern.exec(this.text.trimEnd().slice(-200))?.[0];
+  }
+
   /** The keyword before a helper decides its form, so a client's JSON can't choose another. */
   #addHelper({ input, columns }: Helper): void {
-    const keyword =
-      /\b(?:(?:NOT\s+)?IN|SET|UPDATE)$/i.exec(this.text.trimEnd().slice(-200))?.[0] ?? "";
-    if (/IN$/i.test(keyword)) {
-      if (!Array.isArray(input)) throw invalidQuery("sql(…) after IN needs an array.");
-      if (input.length === 0) this.#addEmptyList(keyword);
-      else this.text += `(${Array.from(input, (value) => this.#bind(value)).join(", ")})`;
+    const inKeyword = this.#ending(/\b(?:NOT\s+)?IN$/i);
+    if (inKeyword) {
+      this.#addList(input, columns, inKeyword);
     } else if (typeof input === "string") {
       this.text += this.#quote(input);
-    } else if (keyword) {
+    } else if (this.#ending(/\bIN\s*\($/i)) {
+      throw notAList();
+    } else if (this.#ending(/(?:\bSET|\bUPDATE|,)$/i)) {
       const pairs = namesOf(input, columns).map(
         (name) => `${this.#quote(name)} = ${this.#bindColumn(input, name)}`,
       );
@@ -81,6 +100,19 @@ export class Statement {
     } else {
       this.#addRows(Array.isArray(input) ? input : [input], columns);
     }
+  }
+
+  /** With a column's name, the list is that column of some rows. */
+  #addList(list: unknown, columns: readonly unknown[], keyword: string): void {
+    if (!Array.isArray(list) || columns.length > 1) {
+      throw invalidQuery("sql(…) after IN needs an array of values, or of rows and one column.");
+    }
+    const [column] = columns;
+    const placeholders = Array.from(list, (item) =>
+      column === undefined ? this.#bind(item) : this.#bindColumn(item, String(column)),
+    );
+    if (list.length === 0) this.#addEmptyList(keyword);
+    else this.text += `(${placeholders.join(", ")})`;
   }
 
   /** `IN (NULL)` would not do: `NOT IN (NULL)` matches nothing, where it should match everything. */
@@ -134,6 +166,11 @@ export class Statement {
     }
     return this.#dialect === "postgres" ? `$${position}` : "?";
   }
+}
+
+function notAList(): Error {
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: the message shows a template
+  return invalidQuery("Write a list as IN ${sql(list)}, with no parentheses around it.");
 }
 
 function namesOf(row: unknown, columns: readonly unknown[]): string[] {

@@ -1,10 +1,11 @@
 import type { Dialect, Row } from "./driver.ts";
 import { invalidQuery } from "./errors.ts";
 
+/** Core's queries and forms count: they inherit from an empty object that has no prototype. */
 export function isPlainObject(value: unknown): value is Row {
   if (typeof value !== "object" || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** Turns a value into what the dialect's drivers bind alike. `undefined` if it is no SQL value. */
@@ -22,25 +23,21 @@ export function toParameter(value: unknown, dialect: Dialect): unknown {
   }
   if (value instanceof Uint8Array) return value;
   if (value instanceof ArrayBuffer) return new Uint8Array(value);
-  if (Array.isArray(value) || isPlainObject(value)) {
-    // PostgreSQL's drivers choose between JSON and an array by the column's type.
-    return dialect === "postgres" ? value : JSON.stringify(value);
-  }
-  return undefined;
+  if (!Array.isArray(value) && !isPlainObject(value)) return undefined;
+  if (dialect !== "postgres") return JSON.stringify(value);
+  // PostgreSQL's drivers choose between JSON and an array by the column's type.
+  return Array.isArray(value) ? value : { ...value };
 }
 
 export function refuseValue(value: unknown, place: string): never {
-  if (value === undefined)
-    throw invalidQuery(`The value ${place} is undefined. Use null for NULL.`);
-  if (value instanceof Promise)
-    throw invalidQuery(`The value ${place} is a promise. Await it first.`);
-  const kind =
-    value instanceof Date
-      ? "an invalid Date"
-      : typeof value === "number"
-        ? "NaN"
-        : `a ${Object(value).constructor?.name ?? "foreign object"}`;
-  throw invalidQuery(
-    `The value ${place} is ${kind}. Pass null, a string, number, bigint, boolean, Date, Uint8Array, plain object or array.`,
-  );
+  throw invalidQuery(`The value ${place} is ${whatIsWrongWith(value)}`);
+}
+
+function whatIsWrongWith(value: unknown): string {
+  if (value === undefined) return "undefined. Use null for NULL.";
+  if (value instanceof Promise) return "a promise. Await it first.";
+  if (value instanceof Date) return "an invalid Date.";
+  if (typeof value === "number") return "NaN.";
+  const kind = Object(value).constructor?.name ?? "foreign object";
+  return `a ${kind}. Pass null, a string, number, bigint, boolean, Date, Uint8Array, plain object or array.`;
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Raven } from "../../../source/core/index.ts";
+import { BodyState, Raven } from "../../../source/core/index.ts";
 import { sqlPlugin } from "../../../source/sql/index.ts";
 import { testEach } from "./databases.ts";
 import { onBun, sourceFor } from "./drivers.ts";
@@ -17,6 +17,7 @@ const everywhere = [
   same("TEXT", ""),
   same("TEXT", "😀 naïve 日本語 \\ ' \" ? $1"),
   ["TEXT", 7, "7"],
+  ["TEXT", 1e15, "1000000000000000"],
   same("INTEGER", -2147483648),
   same("DOUBLE PRECISION", 0.1),
   same("BIGINT", Number.MAX_SAFE_INTEGER),
@@ -99,6 +100,14 @@ testEach("a bigint finds its own row, and not its neighbour", async ({ sql, tabl
   assert.deepEqual(await sql`SELECT id FROM ${t} WHERE id IN ${sql([id, 1])}`, [{ id }]);
 });
 
+testEach("adding an integer to a large one is exact", async ({ sql, table, ids }) => {
+  const t = sql(await table("id BIGINT"));
+  await sql`INSERT INTO ${t} VALUES (${2n ** 60n})`;
+  await sql`UPDATE ${t} SET id = id + ${1}`;
+  await sql`UPDATE ${t} SET id = id + ${2n}`;
+  assert.deepEqual(await ids(t), [2n ** 60n + 3n]);
+});
+
 testEach("fragments nest, and can be used twice", async ({ sql, table }) => {
   const t = sql(await table());
   await sql`INSERT INTO ${t} ${sql([1, 2, 3, 4, 5].map((id) => ({ id })))}`;
@@ -128,6 +137,21 @@ testEach("helpers insert, update and list", async ({ sql, table }) => {
     ],
   );
   await assert.rejects(sql`SELECT ${sql("missing")} FROM ${t}`, /missing/);
+
+  await sql`UPDATE ${t} SET id = 5, ${sql({ name: "e" })} WHERE id IN ${sql([{ id: 4 }], "id")}`;
+  assert.deepEqual(await sql`SELECT name FROM ${t} WHERE id = 5`, [{ name: "e" }]);
+});
+
+testEach("a parsed form is a row, and a value", async ({ app, sql, table }) => {
+  const t = sql(await table("name TEXT"));
+  const save = async () => {
+    await sql`INSERT INTO ${t} ${sql(BodyState.get(), "name")}`;
+    await sql`INSERT INTO ${t} VALUES (${BodyState.get()})`;
+  };
+  app.post("/", save, { parse: ["form"] });
+  const body = new URLSearchParams("name=Ada");
+  await app.handle(new Request("http://app/", { method: "POST", body }));
+  assert.deepEqual(await sql`SELECT * FROM ${t}`, [{ name: "Ada" }, { name: '{"name":"Ada"}' }]);
 });
 
 testEach("an empty list has nothing in it", async ({ sql, table }) => {
@@ -152,7 +176,7 @@ testEach("affectedRows counts the rows that a write matched", async ({ sql, tabl
   assert.equal(await count(sql`UPDATE ${t} SET n = 0 WHERE id < ${3}`), 2);
   assert.equal(await count(sql`UPDATE ${t} SET n = 1 WHERE id = ${9}`), 0);
   assert.equal(await count(sql`DELETE FROM ${t}`), 3);
-  const returned = await sql`INSERT INTO ${t} VALUES (${7}, 0) RETURNING id`;
+  const returned = await sql`/* why */ INSERT INTO ${t} VALUES (${7}, 0) RETURNING id`;
   assert.deepEqual([returned, returned.affectedRows], [[{ id: 7 }], 1]);
 });
 
@@ -174,9 +198,8 @@ testEach("unsafe binds values, or runs a script", async ({ sql, dialect, table, 
   assert.deepEqual(await ids(t), [1, 2, 3, 4]);
   if (dialect !== "sqlite") assert.deepEqual(last, [{ b: 2 }]);
 
-  // Bun's SQLite refuses the first of these, and runs the second.
-  if (onBun && dialect === "sqlite") return;
-  assert.deepEqual(await sql.unsafe("-- nothing"), []);
+  // Bun's SQLite refuses a text with no statement.
+  if (!onBun || dialect !== "sqlite") assert.deepEqual(await sql.unsafe("-- nothing"), []);
   await assert.rejects(sql`INSERT INTO ${t} VALUES (${5}); DELETE FROM ${t}`);
   assert.deepEqual(await ids(t), [1, 2, 3, 4]);
 });
@@ -214,6 +237,11 @@ testEach("mistakes are errors, and never queries", async ({ sql, table, ids }) =
     [() => sql`SELECT 1 WHERE 1 IN ${sql("a")}`, /needs an array/],
     [() => sql`SELECT 1 WHERE 1 IN ${sql([1, undefined])}`, /position 2 is undefined/],
     [() => sql`SELECT 1 WHERE 1 IN ${sql(new Array(70_000).fill(1))}`, /batches/],
+    [() => sql`DELETE FROM ${t} WHERE id NOT IN (${[1, 2]})`, /IN \$\{sql\(list\)\}/],
+    [() => sql`SELECT 1 WHERE 1 IN ${[1, 2]}`, /IN \$\{sql\(list\)\}/],
+    [() => sql`SELECT 1 WHERE 1 IN (${sql([1, 2])})`, /no parentheses/],
+    [() => sql`SELECT 1 WHERE 1 IN ${sql([{ a: 1, b: 2 }], "a", "b")}`, /one column/],
+    [() => sql`SELECT 1 WHERE ${[sql`1 = 1`, sql`AND 2 = 2`]}`, /array of fragments/],
     [() => sql`SELECT ${Promise.resolve(1)}`, /Await it/],
     [() => sql`SELECT ${new Date("never")}`, /invalid Date/],
     [() => sql`SELECT ${Number("x")}`, /NaN/],
@@ -233,6 +261,9 @@ testEach("mistakes are errors, and never queries", async ({ sql, table, ids }) =
 testEach("a value inside quotes is an error, not a search for ?", async ({ sql, table }) => {
   const t = sql(await table("name TEXT"));
   await assert.rejects(sql`SELECT * FROM ${t} WHERE name LIKE '%${"a"}%' LIMIT ${1}`);
+  await assert.rejects(sql`SELECT * FROM ${t} WHERE name LIKE '%${"a"}%'`);
+  await assert.rejects(sql`SELECT * FROM ${t} WHERE name IN ('${"a"}', '${"b"}')`);
+  assert.deepEqual(await sql`SELECT '?;' FROM ${t} /* it's; */ WHERE name = ${"a"}; -- it's`, []);
 });
 
 testEach("a handler can return a query, and its errors stay private", async (context) => {
