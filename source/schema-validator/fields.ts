@@ -1,3 +1,4 @@
+import { check } from "./check.ts";
 import {
   after,
   type Issue,
@@ -8,6 +9,8 @@ import {
 } from "./standard-schema.ts";
 
 type Fields = Record<string, unknown>;
+/** What becomes of a repeated key that the schema refuses as an array. */
+type Repeated = "last wins" | "stays an array";
 
 /**
  * Validates a query or a form, in which "tag=a" may mean "a" or ["a"]. Not every library can say
@@ -16,25 +19,66 @@ type Fields = Record<string, unknown>;
 export function validateFields(
   schema: StandardSchema,
   fields: Fields,
-  repeated: "last wins" | "stays an array",
+  repeated: Repeated,
 ): MaybePromise<Result> {
-  return after(schema["~standard"].validate(fields), (first) => {
+  const attempt = checkShape(schema, fields, (error) => blameRepeatedKeys(fields, error));
+  return after(attempt, (first) => {
     if (!first.issues) return first;
-    const reshaped: Fields = Object.create(null);
-    for (const issue of first.issues) {
-      const [key, ...deeper] = pathOf(issue);
-      const value = key === undefined || deeper.length > 0 ? undefined : fields[key];
-      if (key === undefined || value === undefined) continue;
-      if (!Array.isArray(value)) reshaped[key] = [value];
-      else if (repeated === "last wins") reshaped[key] = value.at(-1);
-    }
+    const reshaped = reshape(fields, first.issues, repeated);
     if (Object.keys(reshaped).length === 0) return first;
 
     const retried: Fields = Object.assign(Object.create(null), fields, reshaped);
-    return after(schema["~standard"].validate(retried), (second) =>
-      second.issues ? { issues: clearest(first.issues, second.issues, reshaped) } : second,
+    return after(
+      checkShape(schema, retried, () => first),
+      (second) =>
+        second.issues ? { issues: clearest(first.issues, second.issues, reshaped) } : second,
     );
   });
+}
+
+/** A transform such as `(text) => text.trim()` throws a TypeError when it is given an array. */
+function checkShape(
+  schema: StandardSchema,
+  fields: Fields,
+  onTypeError: (error: TypeError) => Result,
+): MaybePromise<Result> {
+  const recover = (error: unknown): Result => {
+    if (error instanceof TypeError) return onTypeError(error);
+    throw error;
+  };
+  try {
+    const result = check(schema, fields);
+    return result instanceof Promise ? result.catch(recover) : result;
+  } catch (error) {
+    return recover(error);
+  }
+}
+
+function blameRepeatedKeys(fields: Fields, error: TypeError): Result {
+  const keys = Object.keys(fields).filter((key) => Array.isArray(fields[key]));
+  if (keys.length === 0) throw error;
+  return { issues: keys.map((key) => ({ path: [key], message: "Send this key only once" })) };
+}
+
+/** The keys that failed as a whole, each in its other shape. */
+function reshape(fields: Fields, issues: readonly Issue[], repeated: Repeated): Fields {
+  const reshaped: Fields = Object.create(null);
+  for (const issue of Array.from(issues).flatMap((outer) => suspectsIn(outer, fields))) {
+    const [key, ...deeper] = pathOf(issue);
+    if (key === undefined || deeper.length > 0 || fields[key] === undefined) continue;
+    const value = fields[key];
+    if (!Array.isArray(value)) reshaped[key] = [value];
+    else if (repeated === "last wins") reshaped[key] = value.at(-1);
+  }
+  return reshaped;
+}
+
+/** A union of objects fails as a whole. Its branches' issues say which keys have the wrong shape. */
+function suspectsIn(issue: Issue, fields: Fields): Issue[] {
+  if (pathOf(issue).length > 0) return [issue];
+  return Array.from(issue.errors ?? issue.issues ?? [])
+    .flat()
+    .filter((inner) => expectsArray(inner) !== Array.isArray(fields[pathOf(inner)[0] ?? ""]));
 }
 
 /** For a key that failed in both shapes, reports the issues of the shape that the schema wants. */
@@ -43,16 +87,16 @@ function clearest(first: readonly Issue[], second: readonly Issue[], reshaped: F
   return [...groupByKey(second)].flatMap(([key, issues]) => {
     const before = firstByKey.get(key);
     if (key === undefined || !(key in reshaped) || !before) return issues;
-    const wantsArray =
-      issues.some((issue) => pathOf(issue).length > 1) ||
-      before.some(({ message }) => namesArrayAsExpected(message));
-    return wantsArray === Array.isArray(reshaped[key]) ? issues : before;
+    const [alone, inArray] = Array.isArray(reshaped[key]) ? [before, issues] : [issues, before];
+    const wantsArray = alone.some(expectsArray) || inArray.some((item) => pathOf(item).length > 1);
+    return wantsArray ? inArray : alone;
   });
 }
 
 /** "expected array, received string" does; "expected string, received array" does not. */
-function namesArrayAsExpected(message: string): boolean {
-  return /array|length/i.test(message.split(/received|\(was/)[0] ?? "");
+function expectsArray({ expected, message }: Issue): boolean {
+  const wanted = typeof expected === "string" ? expected : message.split(/received|\(was/)[0];
+  return /array|tuple/i.test(wanted ?? "");
 }
 
 function groupByKey(issues: readonly Issue[]): Map<string | number | undefined, Issue[]> {

@@ -14,6 +14,11 @@ export type Result<Output = unknown> =
 export interface Issue {
   readonly message: string;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+  // Not in the standard, but Zod, Valibot and ArkType have them.
+  readonly expected?: unknown;
+  /** The issues of a union's branches, which Valibot calls `issues`. */
+  readonly errors?: readonly (Issue | readonly Issue[])[] | undefined;
+  readonly issues?: readonly Issue[] | undefined;
 }
 
 export function pathOf({ path = [] }: Issue): (string | number)[] {

@@ -8,6 +8,7 @@ import {
   RavenContext,
   RavenError,
 } from "#raven/core";
+import { check } from "./check.ts";
 import { type Part, ValidationError } from "./error.ts";
 import { validateFields } from "./fields.ts";
 import {
@@ -135,7 +136,7 @@ function validate(part: Part, schema: StandardSchema, context: Context): MaybePr
   if (part === "body" && isObject(value) && FORM.test(context.headers.get("content-type") ?? "")) {
     return validateFields(schema, value, "stays an array");
   }
-  return schema["~standard"].validate(value);
+  return check(schema, value);
 }
 
 function isObject(value: unknown): value is Record<string, unknown> {
@@ -171,7 +172,7 @@ function checkReply(schema: StandardSchema, reply: unknown): unknown {
     return Promise.resolve(reply).then((value) => checkReply(schema, value));
   }
   if (reply instanceof Response) return reply;
-  return after(schema["~standard"].validate(reply), (result) => {
+  return after(check(schema, reply), (result) => {
     if (!result.issues) return result.value;
     // Not a ValidationError: the fault is the server's, and the client must learn nothing of it.
     const issues = Array.from(

@@ -177,6 +177,82 @@ test("an array that is too short is reported as that, and not as a string", asyn
   assert.match(await summary(send("/?tag=a")), /Too small/);
 });
 
+/** What a route with this query schema, which echoes its input, answers. */
+function askWith(query, search: string): Promise<Response> {
+  const handler = withSchema({ query }, (input) => input.query);
+  return inProcess(new Raven().get("/", handler))(`/?${search}`);
+}
+
+test("a string that is too short is reported as that, and not as an array", async () => {
+  for (const query of [
+    z.object({ q: z.string().min(3, "bad length") }),
+    v.object({ q: v.pipe(v.string(), v.minLength(3)) }),
+    type({ q: "string >= 3" }),
+  ]) {
+    const answer = await summary(askWith(query, "q=a"));
+    assert.match(answer, /^400 .*(length|characters)/);
+    assert.doesNotMatch(answer, /array/i);
+  }
+});
+
+test("an array that is too long is reported as that, and not as a string", async () => {
+  for (const query of [
+    z.object({ tag: z.array(z.string()).max(1) }),
+    v.object({ tag: v.pipe(v.array(v.string()), v.maxLength(1)) }),
+    type({ tag: "string[] <= 1" }),
+  ]) {
+    assert.match(await summary(askWith(query, "tag=a&tag=b")), /^400 .*(<=1|at most)/);
+  }
+});
+
+test("the keys of a union of objects get the shape that a branch wants", async () => {
+  for (const query of [
+    z.union([z.object({ by: z.literal("tag"), tag: z.array(z.string()) }), libraries.Zod.id]),
+    v.union([v.object({ by: v.literal("tag"), tag: v.array(v.string()) }), libraries.Valibot.id]),
+    type({ by: "'tag'", tag: "string[]" }).or({ id: "string" }),
+  ]) {
+    assert.equal(await summary(askWith(query, "by=tag&tag=a")), '200 {"by":"tag","tag":["a"]}');
+    assert.match(await summary(askWith(query, "id=1&id=2")), /^200 {"id":"?2"?}/);
+    assert.equal((await askWith(query, "by=other&tag=a")).status, 400);
+  }
+});
+
+test("a transform that takes a string is no 500 when its key fails or repeats", async () => {
+  const trim = (text) => text.trim();
+  for (const query of [
+    z.object({ q: z.preprocess(trim, z.string().min(3)) }),
+    v.object({ q: v.pipe(v.any(), v.transform(trim), v.minLength(3)) }),
+  ]) {
+    assert.deepEqual(await placesOf(askWith(query, "q=a")), ['query ["q"]']);
+    assert.equal(await summary(askWith(query, "q=a&q=+abc")), '200 {"q":"abc"}');
+  }
+  const broken = z.object({ q: z.string().transform((text) => text.nothing()) });
+  await logsOf(async () => assert.equal((await askWith(broken, "q=a")).status, 500));
+});
+
+test("once a Zod schema is known to be async, its check runs once and may reject", async () => {
+  let runs = 0;
+  const query = z.object({
+    q: z.string().refine(async (text) => {
+      runs++;
+      if (text === "down") throw new Error("The database is down");
+      return text !== "taken";
+    }),
+  });
+  await askWith(query, "q=first");
+  runs = 0;
+  assert.equal(await summary(askWith(query, "q=free")), '200 {"q":"free"}');
+  await logsOf(async () => assert.equal((await askWith(query, "q=down")).status, 500));
+  assert.equal(runs, 2);
+  assert.deepEqual(await placesOf(askWith(query, "q=taken")), ['query ["q"]']);
+});
+
+test("a body with more issues than Zod can gather is still a 400", async () => {
+  const handler = withSchema({ body: z.array(z.array(z.string())) }, () => {});
+  const body = JSON.stringify([Array(200_000).fill(0)]);
+  assert.equal((await inProcess(new Raven().post("/", handler))("/", post(body))).status, 400);
+});
+
 test("a part with no schema arrives as core gives it, and a hook's change is seen", async () => {
   const app = new Raven().post(
     "/:id",
