@@ -5,6 +5,7 @@ export interface Formatter {
   readonly name: string;
   /** The ways in which a project may run it, the likeliest first. */
   readonly passes: readonly Pass[];
+  readonly leavesBraces: boolean;
   /**
    * Calls made together share one run of the tool. Never rejects: a file that is ignored,
    * unsupported or fails comes back as it is.
@@ -83,6 +84,7 @@ function createFormatter({ tool, root, location }: Detected, warn: Warn): Format
   return {
     name: tool.name,
     passes: findPasses(tool, root),
+    leavesBraces: tool.leavesBraces === true,
     format(file, pass) {
       const key = `${pass}\0${file.path}\0${file.text}`;
       const result =

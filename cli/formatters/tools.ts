@@ -30,6 +30,8 @@ export interface Tool {
   configs: string[];
   /** Usually installed for the whole machine, so PATH counts too. */
   global?: true;
+  /** It puts braces around a body that it has to wrap, and leaves them once that fits again. */
+  leavesBraces?: true;
   load(): Promise<{ format: Adapter }>;
 }
 
@@ -69,6 +71,7 @@ export const dprint: Tool = {
   package: "dprint",
   configs: ["dprint.json", "dprint.jsonc", ".dprint.json", ".dprint.jsonc"],
   global: true,
+  leavesBraces: true,
   load: () => import("./dprint.ts"),
 };
 
@@ -78,5 +81,6 @@ export const deno: Tool = {
   package: "deno",
   configs: ["deno.json", "deno.jsonc"],
   global: true,
+  leavesBraces: true,
   load: () => import("./deno.ts"),
 };

@@ -1,7 +1,6 @@
 // A diff between two layouts of a text, which tells edits from changes of formatting.
-import { findOptionalBraces } from "./braces.ts";
 import { diffLines, type Hunk } from "./diff.ts";
-import { type Lexed, saySame } from "./lex.ts";
+import { type Lexed, meaning } from "./lex.ts";
 import type { Change } from "./regions.ts";
 import { sameLines } from "./text.ts";
 
@@ -21,10 +20,6 @@ export function align(a: Lexed, b: Lexed): Change[] {
 
   /** Narrows a stretch that holds an edit to the lines that do. */
   function addEdits([aFrom, bFrom]: Cut, [aTo, bTo]: Cut): void {
-    if (saySame(a, b, [aFrom, aTo], [bFrom, bTo])) {
-      addCosmetic({ aStart: aFrom, aEnd: aTo, bStart: bFrom, bEnd: bTo });
-      return;
-    }
     let [x, y] = [aFrom, bFrom];
     const passTo = (end: number): void => {
       while (x < end) addCosmetic({ aStart: x, aEnd: ++x, bStart: y, bEnd: ++y });
@@ -32,7 +27,7 @@ export function align(a: Lexed, b: Lexed): Change[] {
     for (const hunk of diffLines(a.keys.slice(aFrom, aTo), b.keys.slice(bFrom, bTo))) {
       passTo(aFrom + hunk.aStart);
       const change = { aStart: x, aEnd: aFrom + hunk.aEnd, bStart: y, bEnd: bFrom + hunk.bEnd };
-      const cosmetic = saySame(a, b, [x, change.aEnd], [y, change.bEnd]);
+      const cosmetic = meaning(a, x, change.aEnd) === meaning(b, y, change.bEnd);
       changes.push({ ...change, cosmetic });
       [x, y] = [change.aEnd, change.bEnd];
     }
@@ -44,7 +39,7 @@ export function align(a: Lexed, b: Lexed): Change[] {
   for (const cut of findCuts(a, b)) {
     const [[aStart, bStart], [aEnd, bEnd]] = [previous, cut];
     if (aEnd < aStart || bEnd < bStart || (aEnd === aStart && bEnd === bStart)) continue;
-    if (saySame(a, b, [aStart, aEnd], [bStart, bEnd])) {
+    if (meaning(a, aStart, aEnd) === meaning(b, bStart, bEnd)) {
       if (editStart) addEdits(editStart, previous);
       editStart = undefined;
       addCosmetic({ aStart, aEnd, bStart, bEnd });
@@ -82,8 +77,6 @@ function toPhrases({ tokens }: Lexed) {
   const offsets = [0];
   /** The lines that start at a token. There are several where some hold none. */
   const linesAt = new Map<number, { first: number; last: number }>();
-  const optional = findOptionalBraces(tokens.flat());
-  let seen = 0;
   let phrase = "";
   let count = 0;
   const close = (): void => {
@@ -95,7 +88,6 @@ function toPhrases({ tokens }: Lexed) {
   for (let line = 0; line <= tokens.length; line++) {
     linesAt.set(count, { first: linesAt.get(count)?.first ?? line, last: line });
     for (const token of tokens[line] ?? []) {
-      if (optional.has(seen++)) continue;
       phrase += `${token}\0`;
       count++;
       if (/^[;,{]$|\n$|^ .*[.,:]$/.test(token)) close();

@@ -1,5 +1,8 @@
 // dprint and deno fmt put braces around the body of an `if` or a loop once it spans two lines, and
-// never take them off. They stay in each line's tokens, since one brace means nothing by itself.
+// never take them off. A person may add the same braces, so no merge treats them as formatting.
+import { lexerFor } from "./lex.ts";
+import { TRAILING } from "./lex-script.ts";
+import { sameLines } from "./text.ts";
 
 const DECLARATION = /^(const|let|var|using|class|function|async|type|interface|enum|do)$/;
 
@@ -10,13 +13,20 @@ interface Bracket {
   statements: number;
 }
 
-export function withoutOptionalBraces(tokens: string[]): string[] {
-  const optional = findOptionalBraces(tokens);
-  return tokens.filter((_, at) => !optional.has(at));
+export function sameButForBraces(path: string, a: string[], b: string[]): boolean {
+  const bare = (lines: string[]): string[] => {
+    const tokens = lexerFor(path)(lines).flat();
+    const optional = findOptionalBraces(tokens);
+    // A comment above `else` ends up behind the new brace.
+    return tokens
+      .map((token, at) => (optional.has(at - 1) ? token.replace(TRAILING, "") : token))
+      .filter((_, at) => !optional.has(at));
+  };
+  return sameLines(bare(a), bare(b));
 }
 
 /** The places of each pair of braces that holds a body of one statement, and of its terminator. */
-export function findOptionalBraces(tokens: string[]): Set<number> {
+function findOptionalBraces(tokens: string[]): Set<number> {
   const places = [...tokens.keys()].filter((at) => !tokens[at]?.endsWith("\n"));
   const code = places.map((at) => tokens[at] ?? "");
   const keyAt = (at: number): string => code[at] ?? "";

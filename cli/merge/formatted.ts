@@ -3,7 +3,7 @@ import type { Formatter } from "../formatters/index.ts";
 import type { Pass } from "../formatters/tools.ts";
 import { diffLines } from "./diff.ts";
 import { mergeVersions, type Versions } from "./merge.ts";
-import { countConflicts, type Merge } from "./regions.ts";
+import { countConflicts, joinsLines, type Merge } from "./regions.ts";
 import { sameSkeleton } from "./skeleton.ts";
 import { joinLines, sameLines, splitLines } from "./text.ts";
 
@@ -84,6 +84,9 @@ export async function mergeFormatted(
       const wasRewrapped = countConflicts(merge) > 0 && !sameLines(nearest.lines, base);
       if (wasRewrapped) merge = (await mergeUnwrapped(versions)) ?? merge;
     }
+  }
+  if (clean && countConflicts(merge) === 0 && merge.regions.some(joinsLines)) {
+    merge = (await import("./second-tries.ts")).keepLineBreaks(path, merge);
   }
   const { lines, conflicts } = finish(merge);
   return { lines: clean && conflicts === 0 ? await clean(lines) : lines, conflicts };

@@ -17,6 +17,11 @@ interface Copy {
   local: Buffer;
 }
 
+interface Installed extends Copy {
+  /** Whether these are the bytes that Raven wrote to the file. */
+  wasWritten?: (content: Buffer) => boolean;
+}
+
 interface Update extends Copy {
   upstream: Buffer;
   labels: Labels;
@@ -45,7 +50,7 @@ export function restyle(
 }
 
 /** Whether the user edited each file, formatting aside. */
-export function findEdits(files: Copy[], formatter?: Formatter): Promise<Edits[]> {
+export function findEdits(files: Installed[], formatter?: Formatter): Promise<Edits[]> {
   return each(files, formatter, (file) => findFileEdits(file, formatter));
 }
 
@@ -71,7 +76,7 @@ async function restyleFile(path: string, content: Buffer, formatter: Formatter |
   return Buffer.from(await formatter.format({ path, text: content.toString() }, "tidy"));
 }
 
-async function findFileEdits(file: Copy, formatter: Formatter | undefined): Promise<Edits> {
+async function findFileEdits(file: Installed, formatter: Formatter | undefined): Promise<Edits> {
   const unedited = { edited: false, original: file.local };
   if (file.base.equals(file.local)) return unedited;
   const [base, local] = [decode(file.base), decode(file.local)];
@@ -89,6 +94,12 @@ async function findFileEdits(file: Copy, formatter: Formatter | undefined): Prom
     lines = withoutEdits(file.path, lines, local.lines);
   }
   if (sameLines(lines, local.lines)) return unedited;
+  if (formatter?.leavesBraces) {
+    const { sameButForBraces } = await import("./braces.ts");
+    // Under the settings that wrote the file, new braces can only be the user's.
+    const isRestyled = !file.wasWritten?.(await restyleFile(file.path, file.base, formatter));
+    if (isRestyled && sameButForBraces(file.path, lines, local.lines)) return unedited;
+  }
   const encoding = canEncode(lines, local, base, base) ? local.encoding : "utf8";
   return { edited: true, original: encode(lines, { ...local, encoding }) };
 }

@@ -24,6 +24,9 @@ export function lexScript(lines: string[], jsx: boolean): string[][] | undefined
 /** The token of one or more empty lines. */
 export const BLANK = "\n";
 
+/** Marks the token of a comment that follows code on its line. */
+export const TRAILING = "…";
+
 function scan(lines: string[], jsx: boolean): Token[] | undefined {
   const tokens: Token[] = [];
   let line = 0;
@@ -56,9 +59,9 @@ function scan(lines: string[], jsx: boolean): Token[] | undefined {
       case "SingleLineComment":
       case "MultiLineComment":
       case "HashbangComment": {
-        // Formatters move comments between lines, but where a directive stands decides what it covers.
-        const trails = tokens.at(-1)?.line === line && /@ts-|lint|ignore/.test(value);
-        addLines("note", (trails ? `…${value}` : value).split("\n").map(commentKey));
+        // A comment after code is about that line; one on its own is about the next.
+        const trails = tokens.at(-1)?.line === line && type === "SingleLineComment";
+        addLines("note", (trails ? TRAILING + value : value).split("\n").map(commentKey));
         break;
       }
       case "IdentifierName":

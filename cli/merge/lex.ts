@@ -1,8 +1,5 @@
-import { withoutOptionalBraces } from "./braces.ts";
 import { exact, lexMarkdown } from "./lex-markdown.ts";
 import { lexScript } from "./lex-script.ts";
-import type { Range } from "./regions.ts";
-import { sameLines } from "./text.ts";
 
 /** Each line's tokens. Two texts with the same tokens differ in formatting alone. */
 export type Lexer = (lines: string[]) => string[][];
@@ -33,16 +30,7 @@ export function lex(lines: string[], lexer: Lexer): Lexed {
   };
 }
 
-const WHOLE: Range = [0, Number.POSITIVE_INFINITY];
-
-/** Whether some lines of each text differ in formatting alone. */
-export function saySame(a: Lexed, b: Lexed, aLines = WHOLE, bLines = WHOLE): boolean {
-  const [left, right] = [a.keys.slice(...aLines).join(""), b.keys.slice(...bLines).join("")];
-  if (left === right) return true;
-  const unpunctuated = (keys: string): string => keys.replace(/[{};]\0/g, "");
-  if (unpunctuated(left) !== unpunctuated(right)) return false;
-  return sameLines(
-    withoutOptionalBraces(left.split("\0")),
-    withoutOptionalBraces(right.split("\0")),
-  );
+/** What some lines say, whatever their layout. */
+export function meaning({ keys }: Lexed, start = 0, end = keys.length): string {
+  return keys.slice(start, end).join("");
 }

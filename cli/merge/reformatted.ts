@@ -2,20 +2,20 @@
 import { align } from "./align.ts";
 import { learnHabits } from "./habits.ts";
 import { followIndentation, imitate } from "./imitate.ts";
-import { type Lexed, type Lexer, lex, lexerFor, saySame } from "./lex.ts";
+import { type Lexed, type Lexer, lex, lexerFor, meaning } from "./lex.ts";
 import { BLANK } from "./lex-script.ts";
 import { countConflicts, findRegions, type Merge, type Region } from "./regions.ts";
 
 export function sameMeaning(path: string, a: string[], b: string[]): boolean {
   const lexer = lexerFor(path);
-  return saySame(lex(a, lexer), lex(b, lexer));
+  return meaning(lex(a, lexer)) === meaning(lex(b, lexer));
 }
 
 /** The user's lines, with every real edit taken back. */
 export function withoutEdits(path: string, baseLines: string[], localLines: string[]): string[] {
   const lexer = lexerFor(path);
   const [plainBase, local] = [lex(baseLines, lexer), lex(localLines, lexer)];
-  if (saySame(plainBase, local)) return localLines;
+  if (meaning(plainBase) === meaning(local)) return localLines;
   const base = imitate(plainBase, learnHabits(plainBase, localLines, lexer), lexer);
   const parts: string[][] = [];
   let kept = 0;
@@ -44,7 +44,7 @@ export function mergeReformatted(path: string, plain: Merge): Merge {
   const regions = hasFormatting ? findRegions(mine, upstreams) : plain.regions;
   for (const region of regions) {
     if (region.take !== "conflict") continue;
-    if (saySame(ours, theirs, region.ours, region.theirs)) region.take = "ours";
+    if (meaning(ours, ...region.ours) === meaning(theirs, ...region.theirs)) region.take = "ours";
   }
   if (hasFormatting) {
     theirs = imitate(theirs, [followIndentation(regions, base, ours)], lexer);

@@ -75,6 +75,11 @@ export function countConflicts({ regions }: Merge): number {
   return regions.filter((region) => region.take === "conflict").length;
 }
 
+/** Whether upstream's lines replace ones that the user's copy spreads wider than the base does. */
+export function joinsLines({ take, base, ours }: Region): boolean {
+  return take === "theirs" && ours[1] - ours[0] > base[1] - base[0];
+}
+
 /** The merged lines, with conflicts settled for one side, or marked with labels. */
 export function render({ ours, theirs, regions }: Merge, onConflict: Side | Labels) {
   const parts: string[][] = [];

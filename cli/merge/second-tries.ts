@@ -1,9 +1,9 @@
-// Conflicts that a formatter causes, by joining lines or sorting them, and ways to undo each.
+// Conflicts and noise that a formatter causes, by joining lines or sorting them, and ways to undo each.
 import { diffLines } from "./diff.ts";
 import type { Style } from "./formatted.ts";
 import { mergeVersions, type Versions } from "./merge.ts";
 import { sameMeaning } from "./reformatted.ts";
-import { countConflicts, type Merge, type Region, render } from "./regions.ts";
+import { countConflicts, joinsLines, type Merge, type Region, render } from "./regions.ts";
 import { sameLines } from "./text.ts";
 
 /** A merge with nothing left to decide. */
@@ -56,6 +56,19 @@ export async function mergeUnwrapped(versions: Versions): Promise<Merge | undefi
   if (!sameMeaning(versions.path, ours, local)) return undefined;
   const merge = await mergeVersions({ ...versions, local });
   return countConflicts(merge) === 0 ? merge : undefined;
+}
+
+/**
+ * Formatters keep some line breaks once they are there, such as the one that opens an object. This
+ * gives upstream's lines the breaks of those they replace, for the formatter to keep or drop.
+ */
+export function keepLineBreaks(path: string, merge: Merge): Merge {
+  const lines = replaceRegions(merge.ours, merge.regions, (region) => {
+    if (region.take !== "theirs") return undefined;
+    const incoming = merge.theirs.slice(...region.theirs);
+    return joinsLines(region) ? breakLike(merge.ours.slice(...region.ours), incoming) : incoming;
+  });
+  return sameMeaning(path, render(merge, "ours").lines, lines) ? settled(lines) : merge;
 }
 
 function breakLike(model: string[], lines: string[]): string[] {

@@ -3,7 +3,7 @@ import type { Hunk } from "./diff.ts";
 
 /** A text without anything that a formatter could have changed. */
 export function skeleton(text: string): string {
-  return text.replace(/[\s"'`\\;,(){}|&*_+-]+/g, "");
+  return text.replace(/[\s"'`\\;,()|&*_+-]+/g, "");
 }
 
 export function sameSkeleton(a: string[], b: string[]): boolean {

@@ -64,7 +64,11 @@ export async function editedAmong(
   const edited = new Map<string, Buffer>();
   if (suspects.length === 0) return edited;
   const results = await findEdits(
-    suspects.map(({ path, base, local }) => ({ path: absolutePath(project, path), base, local })),
+    suspects.map((file) => ({
+      ...file,
+      path: absolutePath(project, file.path),
+      wasWritten: (content) => isAsWritten(file, content),
+    })),
     project.formatter,
   );
   for (const [index, { path }] of suspects.entries()) {

@@ -1,7 +1,19 @@
 // The built CLI in projects that use each of the real formatters.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { edit, exits, json, ok, publish, read, snapshot, tempDir, write } from "../support/cli.ts";
+import {
+  edit,
+  exits,
+  json,
+  ok,
+  publish,
+  raven,
+  read,
+  refuses,
+  snapshot,
+  tempDir,
+  write,
+} from "../support/cli.ts";
 import { install, runTool, tools } from "./tools.ts";
 
 const CODE = "raven/audit/index.ts";
@@ -44,9 +56,9 @@ function editedFiles(dir) {
 
 const changedLines = (patch) => patch.split("\n").filter((line) => /^[-+](?!--|\+\+)/.test(line));
 
-function setUp(tool, settings, ...flags) {
+function setUp(tool, settings, modules = release(), ...flags) {
   const dir = install(tempDir({ "package.json": "{}\n", ...settings }), tool);
-  const registry = publish(tempDir(), "1.0.0", release());
+  const registry = publish(tempDir(), "1.0.0", modules);
   ok(dir, "init", "--template", "none", "--runtime", "node", "--no-install", ...flags);
   const { stderr } = ok(dir, "add", "audit", "--registry", registry, ...flags);
   assert.doesNotMatch(stderr, /failed|not installed/);
@@ -85,7 +97,7 @@ for (const [name, tool] of Object.entries(tools)) {
   });
 
   test(`${name}: a first run over the files is not an edit, and updates arrive in its style`, () => {
-    const { dir, registry } = setUp(tool, tool.narrow, "--no-format");
+    const { dir, registry } = setUp(tool, tool.narrow, release(), "--no-format");
     assert.equal(read(dir, CODE), code);
     edit(dir, CODE, "100", "250");
     write(dir, { [CODE]: `// © Acme\n\n${read(dir, CODE)}` });
@@ -99,5 +111,44 @@ for (const [name, tool] of Object.entries(tools)) {
     write(dir, { [CODE]: `// © Acme\n\n${upstream(code).replace("100", "250")}` });
     exits(0, runTool(dir, tool, "format"));
     assert.deepEqual(snapshot(dir), merged);
+  });
+}
+
+const guard = `export function check(user: string) {
+  if (user === "") throw new Error("A user has to have a name");
+  return user;
+}
+
+export const limit = 100;
+`;
+const withGuard = (text = guard) => ({ audit: { files: { "index.ts": text } } });
+
+for (const [name, tool] of Object.entries(tools)) {
+  test(`${name}: braces that the user adds are an edit, and no update drops them`, () => {
+    const { dir, registry } = setUp(tool, tool.wide, withGuard());
+    write(dir, { [CODE]: read(dir, CODE).replace(/throw .*/, "{\n$&\n}") });
+    exits(0, runTool(dir, tool, "format"));
+    assert.deepEqual(editedFiles(dir), [CODE]);
+    refuses(dir, ["remove", "audit"], "has_edits");
+
+    publish(registry, "1.1.0", withGuard(guard.replace("a name", "an id")));
+    exits(1, raven(dir, ["update"]));
+    assert.match(read(dir, CODE), /=== ""\) \{\n/);
+  });
+}
+
+for (const name of ["dprint", "deno fmt"] as const) {
+  test(`${name}: braces left by a narrower line width are not an edit`, () => {
+    const tool = tools[name];
+    const { dir, registry } = setUp(tool, tool.narrow, withGuard());
+    write(dir, tool.wide);
+    exits(0, runTool(dir, tool, "format"));
+    const before = read(dir, CODE);
+    assert.match(before, /=== ""\) \{\n/);
+    assert.deepEqual(editedFiles(dir), []);
+
+    publish(registry, "1.1.0", withGuard(guard.replace("100", "250")));
+    ok(dir, "update");
+    assert.equal(read(dir, CODE), before.replace("100", "250"));
   });
 }
