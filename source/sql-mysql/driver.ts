@@ -61,6 +61,8 @@ export function mysqlDriver(url: string, options: MysqlOptions = {}): SqlDriver<
 
 type Result = Row[] | mysql.ResultSetHeader;
 type Fields = mysql.FieldPacket[] | undefined;
+type Reply = [Result, Fields];
+type Replies = [Result[], Fields[]];
 
 function queryOn(client: mysql.Pool | mysql.PoolConnection): Connection["query"] {
   return async (text, values) => {
@@ -68,14 +70,20 @@ function queryOn(client: mysql.Pool | mysql.PoolConnection): Connection["query"]
     const parameters = values.map(keepInteger) as mysql.ExecuteValues;
     const reply = values.length > 0 ? client.execute(text, parameters) : client.query(text);
     // mysql2's types leave out the shapes that writes and several statements have.
-    const [result, fields] = (await reply) as [Result, Fields] | [Result[], Fields[]];
-    if (!fields || (fields[0] && !Array.isArray(fields[0]))) {
-      return toOutcome(text, result as Result, fields as Fields);
-    }
-    // Several statements, or a CALL, give a result each. The last one with rows counts.
-    const last = (fields as Fields[]).map(Boolean).lastIndexOf(true);
-    return toOutcome(text, (result as Result[]).at(last) ?? [], (fields as Fields[]).at(last));
+    const found = (await reply) as Reply | Replies;
+    return toOutcome(text, isSeveral(found) ? lastWithRows(found) : found);
   };
+}
+
+/** Several statements, or a CALL, give a list of fields each, or none for a write. */
+function isSeveral(reply: Reply | Replies): reply is Replies {
+  const [, fields] = reply;
+  return fields !== undefined && (!fields[0] || Array.isArray(fields[0]));
+}
+
+function lastWithRows([results, fields]: Replies): Reply {
+  const last = fields.map(Boolean).lastIndexOf(true);
+  return [results.at(last) ?? [], fields.at(last)];
 }
 
 /** mysql2 sends a number as a double and a bigint as text. Either one makes `n + 1` round. */
@@ -86,7 +94,7 @@ function keepInteger(value: unknown): unknown {
   return fits ? mysql.TypedParameter.BIGINT(value) : value;
 }
 
-function toOutcome(text: string, result: Result, fields: Fields = []): Outcome {
+function toOutcome(text: string, [result, fields = []]: Reply): Outcome {
   if (!Array.isArray(result)) return { rows: [], affectedRows: result.affectedRows };
   for (const { name, columnType } of fields) {
     if (columnType !== BIGINT) continue;

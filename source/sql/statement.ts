@@ -1,9 +1,9 @@
 // Turns a template into text and bound values. Only three things ever become text: a template's
 // own strings, the text given to `unsafe`, and quoted identifiers.
-import type { Dialect } from "./driver.ts";
+import type { Dialect, Row } from "./driver.ts";
 import { invalidQuery } from "./errors.ts";
 import { Fragment, Helper } from "./fragment.ts";
-import { isPlainObject, refuseValue, toParameter } from "./values.ts";
+import { refuseValue, toParameter } from "./values.ts";
 
 const maxValues: Record<Dialect, number> = { postgres: 65_534, mysql: 65_535, sqlite: 32_766 };
 
@@ -33,13 +33,16 @@ export class Statement {
     const { source, values } = fragment;
     if (typeof source === "string") this.#useText(source, values);
     else if (values.some(needsContext)) this.#addFragment(fragment);
-    else {
-      const known = knownTexts[dialect].get(source);
-      if (known !== undefined) this.#useText(known, values);
-      else {
-        this.#addFragment(fragment);
-        if (Object.isFrozen(source)) knownTexts[dialect].set(source, this.text);
-      }
+    else this.#useKnownText(source, values);
+  }
+
+  #useKnownText(source: readonly string[], values: readonly unknown[]): void {
+    const known = knownTexts[this.#dialect].get(source);
+    if (known === undefined) {
+      this.#addFragment({ source, values });
+      if (Object.isFrozen(source)) knownTexts[this.#dialect].set(source, this.text);
+    } else {
+      this.#useText(known, values);
     }
   }
 
@@ -50,15 +53,17 @@ export class Statement {
 
   #addFragment({ source, values }: Fragment): void {
     if (typeof source === "string") {
-      if (values.length > 0)
+      if (values.length > 0) {
         throw invalidQuery("sql.unsafe with values can't be nested. Use sql`…`.");
+      }
       this.text += source;
       return;
     }
     for (let index = 0; index < source.length; index++) {
       const text = source[index];
-      if (text === undefined)
+      if (text === undefined) {
         throw invalidQuery("The template has a bad escape. Write \\ as \\\\.");
+      }
       this.text += text;
       if (index === values.length) return;
       const value = values[index];
@@ -93,10 +98,7 @@ export class Statement {
     } else if (this.#ending(/\bIN\s*\($/i)) {
       throw notAList();
     } else if (this.#ending(/(?:\bSET|\bUPDATE|,)$/i)) {
-      const pairs = namesOf(input, columns).map(
-        (name) => `${this.#quote(name)} = ${this.#bindColumn(input, name)}`,
-      );
-      this.text += pairs.join(", ");
+      this.#addAssignments(input, columns);
     } else {
       this.#addRows(Array.isArray(input) ? input : [input], columns);
     }
@@ -126,6 +128,12 @@ export class Statement {
     }
   }
 
+  #addAssignments(row: unknown, columns: readonly unknown[]): void {
+    const assign = (name: string): string =>
+      `${this.#quote(name)} = ${this.#bindColumn(row, name)}`;
+    this.text += namesOf(row, columns).map(assign).join(", ");
+  }
+
   #addRows(rows: unknown[], columns: readonly unknown[]): void {
     if (rows.length === 0) throw invalidQuery("sql(rows) has no rows. Skip the query instead.");
     const names = namesOf(rows[0], columns);
@@ -148,7 +156,7 @@ export class Statement {
   }
 
   #bindColumn(row: unknown, name: string): string {
-    return this.#bind(isPlainObject(row) && Object.hasOwn(row, name) ? row[name] : undefined, name);
+    return this.#bind(isRow(row) && Object.hasOwn(row, name) ? row[name] : undefined, name);
   }
 
   /** Adds a value, and returns its placeholder. */
@@ -173,10 +181,15 @@ function notAList(): Error {
   return invalidQuery("Write a list as IN ${sql(list)}, with no parentheses around it.");
 }
 
+/** Any object will do, such as an instance of a class. Its own keys are the columns. */
+function isRow(value: unknown): value is Row {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 function namesOf(row: unknown, columns: readonly unknown[]): string[] {
-  if (!isPlainObject(row)) {
+  if (!isRow(row)) {
     throw invalidQuery(
-      `sql(…) takes a name, a plain object, an array of such objects, or a list after IN, but got ${row === null ? "null" : typeof row}.`,
+      `sql(…) takes a name, an object, an array of objects, or a list after IN, but got ${row === null ? "null" : typeof row}.`,
     );
   }
   const names = columns.length > 0 ? columns.map(String) : Object.keys(row);

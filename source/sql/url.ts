@@ -1,4 +1,5 @@
 // A URL may hold a password, so no message here repeats more of it than its scheme or host.
+import { fileURLToPath } from "node:url";
 import type { Dialect, Pool } from "./driver.ts";
 import { cannotConnect, SqlError } from "./errors.ts";
 
@@ -46,7 +47,9 @@ export function sqliteFile(url: string): SqliteFile {
   const [filename, query] = url.replace(/^(?:sqlite|file):(?:\/\/)?/, "").split("?");
   if (!filename) throw badUrl("names no file", "sqlite");
   if (query && query !== "mode=ro") throw badUrl("has a setting other than ?mode=ro", "sqlite");
-  return { filename, readOnly: query === "mode=ro" };
+  // What `pathToFileURL` makes is percent-encoded. The other forms hold a path as it is.
+  const path = url.startsWith("file:///") ? fileURLToPath(url) : filename;
+  return { filename: path, readOnly: query === "mode=ro" };
 }
 
 /** The host and port of a server's URL. `new URL` would refuse PostgreSQL's lists of hosts. */
@@ -55,8 +58,9 @@ export function serverAddress(url: string, dialect: Dialect): string {
   // An @ in the path or in a query key is the end of a password with an unescaped / or ? in it.
   const parts = /^\w+:\/\/(?:[^/?#]*@)?([^/?#@]*)(?:\/[^?#@]*)?(?:\?(?![^=]*@)[^#]*)?$/.exec(url);
   const hosts = parts?.[1];
-  if (hosts === undefined || !hosts.split(",").every((host) => URL.canParse(`db://${host}`))) {
-    throw badUrl("is malformed (percent-encode any / ? # or @ in the password)", dialect);
+  const hasBadHost = !hosts?.split(",").every((host) => URL.canParse(`db://${host}`));
+  if (hasBadHost || /%(?![\da-f]{2})/i.test(url)) {
+    throw badUrl("is malformed (percent-encode any / ? # % or @ in the password)", dialect);
   }
   return hosts || "localhost";
 }

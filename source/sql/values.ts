@@ -2,7 +2,7 @@ import type { Dialect, Row } from "./driver.ts";
 import { invalidQuery } from "./errors.ts";
 
 /** Core's queries and forms count: they inherit from an empty object that has no prototype. */
-export function isPlainObject(value: unknown): value is Row {
+function isPlainObject(value: unknown): value is Row {
   if (typeof value !== "object" || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
@@ -10,7 +10,11 @@ export function isPlainObject(value: unknown): value is Row {
 
 /** Turns a value into what the dialect's drivers bind alike. `undefined` if it is no SQL value. */
 export function toParameter(value: unknown, dialect: Dialect): unknown {
-  if (value === null || typeof value === "string" || typeof value === "bigint") return value;
+  if (value === null || typeof value === "bigint") return value;
+  if (typeof value === "string") {
+    // better-sqlite3 would store half an emoji as invalid UTF-8. The others store U+FFFD.
+    return dialect === "sqlite" ? value.replace(/\p{Surrogate}/gu, "\uFFFD") : value;
+  }
   if (typeof value === "number") {
     if (Number.isNaN(value)) return undefined;
     // SQLite's drivers bind a number as a float, which a TEXT column would store as "7.0".

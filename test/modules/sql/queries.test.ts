@@ -16,6 +16,7 @@ const everywhere = [
   same("TEXT", null),
   same("TEXT", ""),
   same("TEXT", "😀 naïve 日本語 \\ ' \" ? $1"),
+  ["TEXT", "😀😀".slice(0, 3), "😀\uFFFD"],
   ["TEXT", 7, "7"],
   ["TEXT", 1e15, "1000000000000000"],
   same("INTEGER", -2147483648),
@@ -140,6 +141,16 @@ testEach("helpers insert, update and list", async ({ sql, table }) => {
 
   await sql`UPDATE ${t} SET id = 5, ${sql({ name: "e" })} WHERE id IN ${sql([{ id: 4 }], "id")}`;
   assert.deepEqual(await sql`SELECT name FROM ${t} WHERE id = 5`, [{ name: "e" }]);
+});
+
+testEach("an instance of a class is a row", async ({ sql, table, ids }) => {
+  class Note {
+    id = 7;
+    save() {}
+  }
+  const t = sql(await table());
+  await sql`INSERT INTO ${t} ${sql(new Note())}`;
+  assert.deepEqual(await ids(t), [7]);
 });
 
 testEach("a parsed form is a row, and a value", async ({ app, sql, table }) => {

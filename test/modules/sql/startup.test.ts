@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { createServer } from "node:net";
 import { test } from "node:test";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import { Raven } from "../../../source/core/index.ts";
 import { sqlPlugin } from "../../../source/sql/index.ts";
@@ -55,6 +56,7 @@ for (const dialect of ["postgres", "mysql"]) {
       `me:${password}@127.0.0.1:port/db`,
       `me:${password}@[::1/db`,
       `me:${password}/x@127.0.0.1/db`,
+      `me:${password}%x@127.0.0.1/db`,
       `localhost:1/${password}@127.0.0.1/db`,
       `localhost:1?${password}@127.0.0.1/db`,
       `localhost:1#${password}@127.0.0.1/db`,
@@ -93,6 +95,16 @@ test("a file that SQLite can't use fails the start-up", async () => {
   await assertRefused(sourceFor("sqlite", "sqlite://"), /names no file/);
   await assertRefused(sourceFor("sqlite", "sqlite://:memory:?cache=shared"), /setting/);
 });
+
+testEach(
+  "a file: URL is decoded",
+  async ({ app, url }) => {
+    const path = `${url.slice("sqlite://".length)} é.db`;
+    await app.register(sqlPlugin(sourceFor("sqlite", pathToFileURL(path).href)));
+    assert.ok(existsSync(path));
+  },
+  { only: ["sqlite"] },
+);
 
 testEach(
   "?mode=ro reads, and refuses to write",
