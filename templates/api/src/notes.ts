@@ -20,7 +20,10 @@ const body = text.max(10_000).meta({ examples: ["Two litres, and some eggs."] })
 const id = z.int().positive();
 const idInUrl = z.coerce.number().int().positive();
 
-const Note = z.object({ id, title, body, createdAt: z.iso.datetime() }).meta({ id: "Note" });
+// Without the rules for input, so that tightening one never makes a stored note unreadable.
+const Note = z
+  .object({ id, title: z.string(), body: z.string(), createdAt: z.iso.datetime() })
+  .meta({ id: "Note" });
 type Note = z.output<typeof Note>;
 
 const NewNote = z.object({ title, body: body.optional() });
