@@ -32,6 +32,11 @@ export function detect(projectDir: string, onDeno: boolean): Detected | undefine
 
   for (const folder of folders) {
     const manifest = read(join(folder, "package.json")) ?? "";
+    // A stray package.json further up, as in a home folder, says nothing about this project.
+    const isOurs =
+      folder === projectDir ||
+      manifest.includes('"workspaces"') ||
+      [".git", "pnpm-workspace.yaml"].some((name) => existsSync(join(folder, name)));
     // With two tools side by side, the one that a script runs is the one in use.
     const isRun = (tool: Tool): number => Number(FORMAT_SCRIPTS.get(tool)?.test(manifest) ?? 0);
     const tools = [dprint, oxfmt, prettier, biome, deno].sort((a, b) => isRun(b) - isRun(a));
@@ -45,7 +50,7 @@ export function detect(projectDir: string, onDeno: boolean): Detected | undefine
         if (config?.includes('"fmt"') || isRun(tool)) configured.push([tool, folder]);
       } else if (config !== undefined || (tool === prettier && PRETTIER_KEY.test(manifest))) {
         configured.push([tool, folder]);
-      } else if (tool !== dprint && manifest.includes(`"${tool.package}":`)) {
+      } else if (tool !== dprint && isOurs && manifest.includes(`"${tool.package}":`)) {
         declared.push([tool, folder]);
       }
     }

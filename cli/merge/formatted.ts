@@ -9,11 +9,24 @@ import { joinLines, sameLines, splitLines } from "./text.ts";
 
 export type Style = (lines: string[]) => Promise<string[]>;
 
+export interface Outcome {
+  conflicts: number;
+  /** A preferred side had a conflict to settle. */
+  isSettled?: boolean;
+  /** The user's copy turned out to hold no edit. */
+  wasUnedited?: boolean;
+}
+
+export type Finished = Outcome & { lines: string[] };
+
 const asWritten: Style = async (lines) => lines;
 
 function styleOf(formatter: Formatter, path: string, pass: Pass): Style {
-  return async (lines) =>
-    splitLines(await formatter.format({ path, text: joinLines(lines) }, pass));
+  return async (lines) => {
+    // The formatter would only fail, and its warning would blame the wrong thing.
+    if (!/\.md$/i.test(path) && lines.some((line) => line.startsWith("<<<<<<< "))) return lines;
+    return splitLines(await formatter.format({ path, text: joinLines(lines) }, pass));
+  };
 }
 
 /**
@@ -62,15 +75,14 @@ export async function formatBase(
 export async function mergeFormatted(
   formatter: Formatter,
   versions: Versions,
-  finish: (merge: Merge) => { lines: string[]; conflicts: number },
-): Promise<{ lines: string[]; conflicts: number }> {
+  finish: (merge: Merge) => Finished,
+): Promise<Finished> {
   const { path, base, local, upstream } = versions;
   const { clean, nearest } = await chooseStyle(formatter, path, base, local);
   const tidy = styleOf(formatter, path, "tidy");
+  const wasUnedited = await formatsAlike(clean ?? tidy, path, base, local);
   // No edit to keep, and a style that the project has left behind.
-  if (!clean && (await formatsAlike(tidy, path, base, local))) {
-    return { lines: await tidy(upstream), conflicts: 0 };
-  }
+  if (!clean && wasUnedited) return { lines: await tidy(upstream), conflicts: 0, wasUnedited };
 
   const styled = { ...versions, base: nearest.lines, upstream: await nearest.style(upstream) };
   let merge = await mergeVersions(styled);
@@ -88,6 +100,7 @@ export async function mergeFormatted(
   if (clean && countConflicts(merge) === 0 && merge.regions.some(joinsLines)) {
     merge = (await import("./second-tries.ts")).keepLineBreaks(path, merge);
   }
-  const { lines, conflicts } = finish(merge);
-  return { lines: clean && conflicts === 0 ? await clean(lines) : lines, conflicts };
+  const finished = { ...finish(merge), wasUnedited };
+  if (clean && finished.conflicts === 0) finished.lines = await clean(finished.lines);
+  return finished;
 }

@@ -1,6 +1,7 @@
 // The habits of a user's copy that can be read from it, and given to upstream's lines.
 import { diffLines } from "./diff.ts";
-import { type Habit, imitate, indentOf } from "./imitate.ts";
+import { type Habit, imitate } from "./imitate.ts";
+import { INDENTS, indentUnit } from "./indent.ts";
 import type { Lexed, Lexer } from "./lex.ts";
 import { addSemicolons } from "./semicolons.ts";
 import { skeleton } from "./skeleton.ts";
@@ -9,7 +10,6 @@ const QUOTES = /["']/g;
 const SEMICOLON = /(?<=\S);(?=$| \/\/)/g;
 const COMMA = /,$/g;
 const INDENT = /^\s*/g;
-const INDENTS = ["\t", "  ", "    ", "   ", "        "];
 
 /** The habits that explain most of what sets the user's lines apart from their twins in the base. */
 export function learnHabits(base: Lexed, local: string[], lexer: Lexer): Habit[] {
@@ -62,13 +62,6 @@ function findTwins(base: string[], local: string[]): Twin[] {
     [x, y] = [hunk.aEnd, hunk.bEnd];
   }
   return twins;
-}
-
-/** The commonest step in from one line to the next. */
-function indentUnit(lines: string[]): string {
-  const steps = lines.map((line, at) => indentOf(line).slice(indentOf(lines[at - 1]).length));
-  const count = (indent: string): number => steps.filter((step) => step === indent).length;
-  return INDENTS.reduce((best, indent) => (count(indent) > count(best) ? indent : best));
 }
 
 function eachLine(rewrite: (line: string, next: string) => string): Habit {

@@ -9,6 +9,10 @@ const BLOCKS = [
 /** Such a comment belongs to the line below it, so nothing may come between them. */
 const DIRECTIVE = /@ts-(expect-error|ignore)|next-line|(biome|prettier|dprint|fmt|lint)-ignore\s/;
 
+const DECLARED =
+  /^[a-z ]*\b(?:function\*?|class|const|let|var|interface|type|enum) ([\w$]+)(?! from)\b/;
+const NOTICE = /copyright|©|licen[cs]e|@file|@module/i;
+
 /** How many lines of comment `lines` has gained above everything that `base` starts with. */
 export function addedHeader(path: string, base: string[], lines: string[]): number {
   const hashComments = /\.(ya?ml|py|sh|toml|rb)$/.test(path);
@@ -21,6 +25,14 @@ export function addedHeader(path: string, base: string[], lines: string[]): numb
       .every((line, at) => skeleton(line) === skeleton(lines[header.length + at] ?? "")) &&
     !DIRECTIVE.test(`${header.at(-1)}\n`);
   return isHeader ? header.length : 0;
+}
+
+/** Whether `header` documents the declaration in `first`, which `upstream` no longer starts with. */
+export function wouldBeStranded(header: string[], first = "", upstream = ""): boolean {
+  const text = header.join("\n");
+  const declared = (line: string): string | undefined => DECLARED.exec(line)?.[1];
+  const isDoc = /\/\*\*(?:(?!\*\/).)*\*\/$/s.test(text) && !NOTICE.test(text);
+  return isDoc && declared(first) !== undefined && declared(first) !== declared(upstream);
 }
 
 /** How many lines at the top hold whole comments, or nothing. */

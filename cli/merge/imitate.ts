@@ -1,4 +1,5 @@
 // Changes the layout of a text without a formatter, and without changing what it says.
+import { indentOf } from "./indent.ts";
 import { type Lexed, type Lexer, lex } from "./lex.ts";
 import type { Region } from "./regions.ts";
 import { sameLines } from "./text.ts";
@@ -20,8 +21,6 @@ export function imitate(text: Lexed, habits: Habit[], lexer: Lexer): Lexed {
     return sameLines(careful.keys, before.keys) ? careful : before;
   }, text);
 }
-
-export const indentOf = (line = ""): string => line.slice(0, line.length - line.trimStart().length);
 
 /** Where the user moved a block in or out, upstream's new lines in it move as far. */
 export function followIndentation(regions: Region[], base: Lexed, ours: Lexed): Habit {

@@ -1,10 +1,10 @@
 // Merging and comparing whole files, seeing through formatting. Nothing here writes to the project.
 import type { Formatter } from "../formatters/index.ts";
 import { diffLines } from "./diff.ts";
-import { formatBase, mergeFormatted } from "./formatted.ts";
+import { type Finished, formatBase, mergeFormatted, type Outcome } from "./formatted.ts";
 import type { Labels } from "./markers.ts";
 import { mergeVersions } from "./merge.ts";
-import { type Merge, render, type Side } from "./regions.ts";
+import { countConflicts, type Merge, render, type Side } from "./regions.ts";
 import { looksReformatted, sameSkeleton } from "./skeleton.ts";
 import { canEncode, decode, encode, sameLines } from "./text.ts";
 
@@ -39,7 +39,7 @@ interface MergeOptions {
   prefer?: Side | undefined;
 }
 
-type Merged = { content: Buffer; conflicts: number } | { unmergeable: "binary" | "encoding" };
+type Merged = ({ content: Buffer } & Outcome) | { unmergeable: "binary" | "encoding" };
 
 /** New files in the project's style. Binary, ignored and unsupported ones come back as they are. */
 export function restyle(
@@ -116,8 +116,12 @@ async function mergeFile(file: Update, { formatter, prefer }: MergeOptions): Pro
   if (!base || !local || !upstream) return { unmergeable: "binary" };
 
   const versions = { path, base: base.lines, local: local.lines, upstream: upstream.lines };
-  const finish = (merge: Merge) => render(merge, prefer ?? file.labels);
-  const { lines, conflicts } = formatter
+  const finish = (merge: Merge): Finished => ({
+    ...render(merge, prefer ?? file.labels),
+    isSettled: prefer !== undefined && countConflicts(merge) > 0,
+    wasUnedited: sameLines(base.lines, local.lines),
+  });
+  const { lines, ...outcome } = formatter
     ? await mergeFormatted(formatter, versions, finish)
     : finish(await mergeVersions(versions));
   if (!canEncode(lines, local, base, upstream)) return { unmergeable: "encoding" };
@@ -125,5 +129,5 @@ async function mergeFile(file: Update, { formatter, prefer }: MergeOptions): Pro
   // The final newline is upstream's to change, unless the user or their formatter has a view.
   const follows = local.finalNewline === base.finalNewline && base.lines.length > 0 && !formatter;
   const { finalNewline } = follows ? upstream : local;
-  return { content: encode(lines, { ...local, finalNewline }), conflicts };
+  return { content: encode(lines, { ...local, finalNewline }), ...outcome };
 }

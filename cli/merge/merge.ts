@@ -1,6 +1,6 @@
 // The merge of one file's lines, trying the cheapest way first.
 import { diffLines } from "./diff.ts";
-import { addedHeader } from "./header.ts";
+import { addedHeader, wouldBeStranded } from "./header.ts";
 import { countConflicts, type Merge, mergeLines, type Region } from "./regions.ts";
 import { looksReformatted } from "./skeleton.ts";
 
@@ -18,6 +18,7 @@ export async function mergeVersions(versions: Versions): Promise<Merge> {
   if (header === 0 || addedHeader(path, base, upstream) > 0 || upstream[0]?.startsWith("#!")) {
     return mergeBody(versions);
   }
+  if (wouldBeStranded(local.slice(0, header), base[0], upstream[0])) return mergeBody(versions);
   const body = await mergeBody({ ...versions, local: local.slice(header) });
   const regions = body.regions.map((region): Region => {
     return { ...region, ours: [region.ours[0] + header, region.ours[1] + header] };

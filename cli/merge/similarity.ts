@@ -1,6 +1,7 @@
+import { skeleton } from "./skeleton.ts";
 import { decode } from "./text.ts";
 
-/** From 0 to 1: the share of the two texts that lies in lines they have in common. */
+/** From 0 to 1: the share of the two texts that lies in lines they share, punctuation aside. */
 export function similarity(a: Buffer, b: Buffer): number {
   if (a.equals(b)) return 1;
   const [left, right] = [countLines(a), countLines(b)];
@@ -22,7 +23,7 @@ function countLines(content: Buffer): Map<string, number> {
   if (known) return known;
   const counts = new Map<string, number>();
   for (const line of decode(content)?.lines ?? []) {
-    const text = line.trim();
+    const text = skeleton(line);
     counts.set(text, (counts.get(text) ?? 0) + 1);
   }
   counted.set(content, counts);

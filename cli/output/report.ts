@@ -27,6 +27,11 @@ const FILE_ACTIONS: Record<FileAction, [paint: (text: string) => string, note: s
   skipped: [color.yellow, "upstream changed it; you deleted it, so it stays deleted"],
 };
 
+const SETTLED = {
+  ours: "where you both made changes, yours stay",
+  theirs: "where you both made changes, upstream's replace yours",
+};
+
 export const tick = (): string => color.green("✔");
 
 /** What the plan does to each module, to the project's other files, and to its packages. */
@@ -94,13 +99,13 @@ function printModule(module: ModuleReport, { dryRun, verbose }: Flags): void {
   );
 }
 
-function noteOf({ action, from, conflicts, reason }: FileReport): string {
+function noteOf({ action, from, conflicts, settled, reason }: FileReport): string {
   const notes = [
     from && `renamed from ${from}`,
     conflicts && `${count(conflicts, "place")} where you and upstream both made changes`,
     reason === "binary" && "both of you changed it and it is binary, so yours is untouched",
     reason === "encoding" && "its encoding can't be merged safely, so it is untouched",
-    FILE_ACTIONS[action][1],
+    settled ? SETTLED[settled] : FILE_ACTIONS[action][1],
   ];
   return notes.filter(Boolean).join("; ");
 }

@@ -20,6 +20,8 @@ export interface FileReport {
   /** Where upstream renamed it from. */
   from?: string;
   conflicts?: number;
+  /** The side that won its conflicts. */
+  settled?: "ours" | "theirs";
   reason?: "binary" | "encoding";
 }
 

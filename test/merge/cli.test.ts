@@ -152,3 +152,20 @@ for (const name of ["dprint", "deno fmt"] as const) {
     assert.equal(read(dir, CODE), before.replace("100", "250"));
   });
 }
+
+test("conflict markers are not reported as a failure of the formatter", () => {
+  const { dir, registry } = setUp(tools.Prettier, tools.Prettier.wide, withGuard());
+  edit(dir, CODE, "100", "200");
+  publish(registry, "1.1.0", withGuard(guard.replace("100", "300")));
+  exits(1, raven(dir, ["update"]));
+  assert.equal(ok(dir, "status").stderr, "");
+});
+
+test("a formatter listed further up counts only in a workspace", () => {
+  const devDependencies = { prettier: "^3.0.0" };
+  const dir = tempDir({ "package.json": JSON.stringify({ devDependencies }) });
+  const init = (name) => json(dir, "init", name, "--template", "none", "--no-install").warnings;
+  assert.deepEqual(init("stray"), []);
+  write(dir, { "package.json": JSON.stringify({ devDependencies, workspaces: ["*"] }) });
+  assert.match(init("member").join(), /uses Prettier/);
+});

@@ -25,6 +25,7 @@ const FORMATTING = [
   ["* a\n  * b", "- a\n\t- b", "a.md"],
   ["| a | b |\n|-|-|", "| a   | b   |\n| --- | --- |", "a.md"],
   ['```ts\nif (a) {\n  f("b");\n}\n```', "```ts\nif (a) {\n\tf('b')\n}\n```", "a.md"],
+  ["select\n  a,\n    b", "select\n\ta,\n\t\tb", "a.sql"],
   ["a {\n  color: red;\n}", "a {\n\tcolor: red;\n}", "a.css"],
 ];
 
@@ -72,6 +73,7 @@ const EDITS = [
   ["```yaml\na:\nb:\n```", "```yaml\na:\n  b:\n```", "a.md"],
   ["a:\n  b:\n  c:", "a:\n  b:\n    c:", "a.yaml"],
   ["if a:\n  b()\n  c()", "if a:\n  b()\nc()", "a.py"],
+  ["a (\n  b\n  c\n)", "a (\n  b\n   c\n)", "a.sql"],
   ["all:\n\tcc", "all:\n  cc", "Makefile"],
 ];
 
@@ -191,4 +193,11 @@ test("a new element gets its comma where the user has no trailing ones", async (
     await merged(list("a", "b"), bare(list("a", "b")), list("a", "b", "c")),
     bare(list("a", "b", "c")),
   );
+});
+
+test("upstream's lines take the user's indentation in any language", async () => {
+  const code = text("def f(a):", "  if a:", "    one()", "", "  two()", "", "x = 1");
+  const own = (source) => source.replaceAll("  ", "    ").replace("x = 1", "x = 2");
+  const upstream = code.replace("one()", "one(1)\n  if b:\n    more()");
+  assert.equal(await merged(code, own(code), upstream, { path: "/a.py" }), own(upstream));
 });

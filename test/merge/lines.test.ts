@@ -103,6 +103,14 @@ test("two headers conflict, as does a comment that is about the first line", asy
   assert.equal((await merge(base, `// @ts-expect-error\n${base}`, `first\n${base}`)).conflicts, 1);
 });
 
+test("a doc comment on the first declaration never ends up on another", async () => {
+  const code = "export function old(a) {}\n";
+  const documented = `/** @deprecated */\n${code}`;
+  assert.equal((await merge(code, documented, `export const fresh = 1;\n${code}`)).conflicts, 1);
+  const widen = (source) => source.replace("(a)", "(a, b)");
+  assert.equal(await merged(code, documented, widen(code)), widen(documented));
+});
+
 test("keeps line ends, even mixed ones, the BOM and a missing final newline", async () => {
   const upstream = base.replace("d\n", "d\nnew\n");
   assert.equal(
@@ -117,7 +125,7 @@ test("a UTF-16 file stays UTF-16", async () => {
   const little = (content) => Buffer.from(`\uFEFF${content}`, "utf16le");
   for (const encode of [little, (content) => little(content).swap16()]) {
     const result = await mergeBytes(base, encode(`é\n${base}`), `${base}—\n`);
-    assert.deepEqual(result, { content: encode(`é\n${base}—\n`), conflicts: 0 });
+    assert.deepEqual([result.content, result.conflicts], [encode(`é\n${base}—\n`), 0]);
     assert.ok(hasConflictMarkers((await mergeBytes("a\n", encode("b\n"), "c\n")).content));
   }
 });
