@@ -16,7 +16,7 @@ import { CliError, isSystemError, toFailure } from "../errors.ts";
 import { warn } from "../output/terminal.ts";
 import { list } from "../output/words.ts";
 import type { Change } from "../plan/draft.ts";
-import { readIfPresent, sameBytes } from "../project/files.ts";
+import { modeOf, readIfPresent, sameBytes } from "../project/files.ts";
 import { ancestorsOf, checkTargets } from "./check.ts";
 import { JOURNAL, type Journal, LOCAL, readJournal, UNDO, writeJournal } from "./journal.ts";
 
@@ -27,6 +27,7 @@ export function apply(dir: string, journal: Journal): void {
   const { command, changes } = journal;
   if (changes.length === 0) return;
   refuseIfStale(dir, changes);
+  for (const change of changes) if (!change.after) change.mode = modeOf(join(dir, change.path));
   try {
     replaceFiles(dir, changes, () => writeJournal(dir, JOURNAL, journal));
     if (command === "init") unlinkSync(join(dir, JOURNAL));
@@ -51,9 +52,9 @@ function rollBack(dir: string): string | undefined {
   if (!journal) return undefined;
 
   const reverts: Change[] = [];
-  for (const { path, before, after } of journal.changes) {
+  for (const { path, before, after, mode } of journal.changes) {
     const current = readIfPresent(join(dir, path));
-    if (sameBytes(current, after)) reverts.push({ path, before: after, after: before });
+    if (sameBytes(current, after)) reverts.push({ path, before: after, after: before, mode });
     else if (!sameBytes(current, before))
       warn(`${path} was edited since the interruption, and stays as it is.`);
   }
@@ -81,14 +82,15 @@ function refuseIfStale(dir: string, changes: Change[]): void {
 
 /** Stages first, so that a full disk shows before any of the project's files is touched. */
 function replaceFiles(dir: string, changes: Change[], onStaged?: () => void): void {
-  const writes = changes.flatMap(({ path, before, after }, index) =>
-    after ? [{ path, before, after, staged: join(dir, STAGING, String(index)) }] : [],
+  const writes = changes.flatMap(({ after, ...change }, index) =>
+    after ? [{ ...change, after, staged: join(dir, STAGING, String(index)) }] : [],
   );
   mkdirSync(join(dir, STAGING), { recursive: true });
-  for (const { path, before, after, staged } of writes) {
+  for (const { path, before, after, mode, staged } of writes) {
     naming(path, () => {
       writeFileSync(staged, after);
-      if (before) chmodSync(staged, statSync(join(dir, path)).mode);
+      const permissions = before ? modeOf(join(dir, path)) : mode;
+      if (permissions !== undefined) chmodSync(staged, permissions);
     });
   }
   onStaged?.();

@@ -19,8 +19,9 @@ export interface Journal {
 }
 
 export function writeJournal(dir: string, file: string, { command, changes }: Journal): void {
-  const files = changes.map(({ path, before, after }) => ({
+  const files = changes.map(({ path, before, after, mode }) => ({
     path,
+    mode,
     before: before?.length,
     after: after?.length,
   }));
@@ -60,10 +61,15 @@ export function readJournal(dir: string, file: string): Journal | undefined {
     offset += length;
     return bytes.subarray(offset - length, offset);
   };
-  const changes = files.map(objectOr).map(({ path, before, after }) => {
+  const changes = files.map(objectOr).map(({ path, before, after, mode }) => {
     // Someone could commit a journal on purpose, and it is replayed without a question.
     if (typeof path !== "string" || /(^|\/)(\.\.|\.git|)(\/|$)|[\\:]/i.test(path)) throw damaged;
-    return { path, before: take(before), after: take(after) };
+    return {
+      path,
+      before: take(before),
+      after: take(after),
+      mode: typeof mode === "number" ? mode & 0o777 : undefined,
+    };
   });
   if (offset !== bytes.length) throw damaged;
   return { command, changes };

@@ -52,7 +52,7 @@ export function add(addresses: string[], options: AddOptions): Promise<Outcome> 
       json: { ...json, guides },
       print() {
         for (const { name } of untouched) {
-          const next = `To take upstream's changes and keep your edits, run \`raven update ${name}\`.`;
+          const next = `To take upstream's changes and keep your edits, run \`raven update ${name}\`. To reset it, add \`--overwrite\`.`;
           print(`${color.dim("○")} ${color.bold(name)} is already installed. ${prose(next)}`);
         }
         printPlan(plan, options);

@@ -1,6 +1,7 @@
 import { join, resolve } from "node:path";
 import { buildRegistry } from "../../registry/build.ts";
 import { writeOutputFolder } from "../apply/output-folder.ts";
+import { CliError } from "../errors.ts";
 import { printNext, tick } from "../output/report.ts";
 import { color, print } from "../output/terminal.ts";
 import { count, list, shellWord } from "../output/words.ts";
@@ -24,6 +25,11 @@ export async function build(dir: string | undefined, options: BuildOptions): Pro
   const { version, modules, files } = await buildRegistry(source, { format, bundled });
 
   const out = resolve(cwd, options.out);
+  const [folder = ""] = portablePath(source, out).split("/");
+  if (modules.includes(folder) || (folder === "" && format === "raven")) {
+    const message = `The next build would take what is written to ${out} for part of a module.`;
+    throw new CliError("usage", message, "Choose a folder of its own, as in `--out registry`.");
+  }
   if (!dryRun) writeOutputFolder(out, files);
   return {
     json: { dryRun, format, version, out, modules, files: [...files.keys()] },

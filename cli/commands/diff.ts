@@ -26,7 +26,7 @@ interface Differences {
 
 export async function diff(names: string[], options: DiffOptions): Promise<Outcome> {
   const project = await requireProject(options);
-  const records = selectRecords(project, names);
+  const records = selectRecords(project, names, options.cwd);
   const { changes, conflicts } = options.local
     ? await userEdits(project, records)
     : await upstreamChanges(project, records, options);

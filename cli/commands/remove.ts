@@ -15,7 +15,7 @@ export function remove(names: string[], options: ForceOptions): Promise<Outcome>
     const planner = new Planner(project);
     const unusedPackages = await planRemove(
       planner,
-      selectRecords(project, names),
+      selectRecords(project, names, options.cwd),
       options.force === true,
     );
     const plan = await planner.finish();

@@ -32,13 +32,14 @@ export function undo(options: ForceOptions): Promise<Outcome> {
         "To undo it anyway, run `raven undo --force`.",
       );
     }
-    for (const { path, before, after } of last.changes) {
+    for (const { path, before, after, mode } of last.changes) {
       // Where case is ignored, a file that was renamed only in case also answers to its old name.
       const isRespelled =
         !after &&
         last.changes.some((to) => !to.before && to.path.toLowerCase() === path.toLowerCase());
       if (isRespelled) draft.vacate(path);
       draft.write(path, before);
+      draft.setMode(path, mode);
     }
 
     const { changes } = draft;

@@ -20,7 +20,12 @@ export function update(names: string[], options: UpdateOptions): Promise<Outcome
     const planner = new Planner(project);
     const catalog = new Catalog(project.dir, project.settings, options);
     const prefer = options.ours ? "ours" : options.theirs ? "theirs" : undefined;
-    const obstacles = await planUpdate(planner, catalog, selectRecords(project, names), prefer);
+    const obstacles = await planUpdate(
+      planner,
+      catalog,
+      selectRecords(project, names, options.cwd),
+      prefer,
+    );
 
     // One module that can't be updated doesn't hold up the others, unless it was asked for.
     const hasNews = planner.modules.some(({ action }) => action === "updated");

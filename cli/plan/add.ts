@@ -1,6 +1,7 @@
 import { CliError } from "../errors.ts";
 import { warn } from "../output/terminal.ts";
 import { list } from "../output/words.ts";
+import type { Offer } from "../project/catalog.ts";
 import { placeOf } from "../project/project.ts";
 import { type TrackedFile, track } from "../project/records.ts";
 import type { Resolved } from "./dependencies.ts";
@@ -51,6 +52,7 @@ export async function planAdd(
 
   const record = recordOf(offer, dependsOn, bases);
   if (record.shares.length > 0) {
+    if (!previous) await refuseRivals(planner, offer, record.shares);
     warn(`${offer.name} also carries ${list(record.shares)}. The copy that is installed stays.`);
   }
   for (const note of offer.entry.item?.notes ?? []) warn(`${offer.name}: ${note}`);
@@ -58,4 +60,20 @@ export async function planAdd(
   requirePackages(planner, packagesOf(project, offer));
   const action = previous ? "reset" : "added";
   planner.modules.push({ name: offer.name, action, version: record.version, files });
+}
+
+/** An item may not work with another module's version of a file that it carries. */
+async function refuseRivals({ project, records }: Planner, offer: Offer, shares: string[]) {
+  const carried = await offer.registry.readFiles(offer.name);
+  for (const owner of records.values()) {
+    for (const [file, { base }] of owner.files) {
+      const path = placeOf(project, owner, file);
+      if (!shares.includes(path) || carried.get(path)?.equals(base)) continue;
+      throw new CliError(
+        "file_in_the_way",
+        `${offer.name} carries a different ${path}, which belongs to ${owner.name}.`,
+        `Run \`raven update ${owner.name}\` first, or remove it.`,
+      );
+    }
+  }
 }

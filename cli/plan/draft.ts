@@ -9,6 +9,8 @@ export interface Change {
   path: string;
   before: Buffer | undefined;
   after: Buffer | undefined;
+  /** The permissions of a file that is deleted, or that comes back or moves here. */
+  mode?: number | undefined;
 }
 
 /** The project as it would be. Reads reach the disk; writes stay here, and become the plan. */
@@ -26,6 +28,11 @@ export class Draft {
 
   write(path: string, content: Buffer | undefined): void {
     this.#file(path).after = content;
+  }
+
+  /** Gives a file that the plan creates these permissions. */
+  setMode(path: string, mode: number | undefined): void {
+    this.#file(path).mode = mode;
   }
 
   /** Treats `path` as free, where a file system that ignores case shows another file under it. */

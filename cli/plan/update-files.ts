@@ -1,6 +1,6 @@
 // The merge table: what becomes of each file, given what the user and upstream did to it.
 import { mergeFiles } from "../merge/index.ts";
-import { sameBytes } from "../project/files.ts";
+import { modeOf, sameBytes } from "../project/files.ts";
 import { absolutePath, placeOf } from "../project/project.ts";
 import { isAsWritten, type ModuleRecord, type TrackedFile, track } from "../project/records.ts";
 import { editedAmong } from "./local.ts";
@@ -141,8 +141,8 @@ class FileUpdate {
           : ((await this.#restyle([file])).get(file.path) ?? upstream);
         this.#settle(file, content, track(upstream, content), { action: "updated" });
       } else if ("unmergeable" in result) {
-        if (prefer)
-          this.#settle(file, prefer === "ours" ? local : upstream, base, { action: "merged" });
+        const content = prefer === "ours" ? local : upstream;
+        if (prefer) this.#settle(file, content, base, { action: "merged", settled: prefer });
         // The base stays too, so that the file is reported until the user picks a side.
         else
           this.reports.push({
@@ -150,13 +150,16 @@ class FileUpdate {
             action: "unmergeable",
             reason: result.unmergeable,
           });
-      } else if (result.conflicts > 0 && !prefer) {
+      } else if (result.conflicts > 0) {
         this.#settle(file, result.content, base, {
           action: "conflict",
           conflicts: result.conflicts,
         });
+      } else if (prefer && result.isSettled) {
+        this.#settle(file, result.content, base, { action: "merged", settled: prefer });
       } else {
-        const action = !old && result.content.equals(local) ? "adopted" : "merged";
+        const isAdopted = !old && result.content.equals(local);
+        const action = isAdopted ? "adopted" : result.wasUnedited ? "updated" : "merged";
         this.#settle(file, result.content, base, { action });
       }
     }
@@ -168,9 +171,10 @@ class FileUpdate {
     base: TrackedFile,
     report: Omit<FileReport, "path">,
   ): void {
-    const { draft } = this.#planner;
+    const { draft, project } = this.#planner;
     draft.write(localPath, undefined);
     draft.write(path, content);
+    if (localPath !== path) draft.setMode(path, modeOf(absolutePath(project, localPath)));
     if (old) this.bases.delete(old.file);
     this.bases.set(file, base);
     const isRenamed = old && old.file !== file;

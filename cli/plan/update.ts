@@ -2,6 +2,7 @@ import { warn } from "../output/terminal.ts";
 import type { Catalog, Offer } from "../project/catalog.ts";
 import { placeOf } from "../project/project.ts";
 import type { ModuleRecord } from "../project/records.ts";
+import { isRegistryName } from "../project/settings.ts";
 import { planAdd } from "./add.ts";
 import { dependenciesOf, withDependencies } from "./dependencies.ts";
 import { isConflicted } from "./local.ts";
@@ -67,10 +68,22 @@ async function updateModule(
   const { reports, bases } = await updateFiles(planner, record, upstream, { prefer, label });
 
   const changed = reports.length > 0 || needed.length > 0 || planner.packages.length > packageCount;
-  const registry = changed || version !== record.version ? offer.from : record.registry;
+  const switches =
+    changed || version !== record.version || (await hasMoved(catalog, record, offer));
+  const registry = switches ? offer.from : record.registry;
   planner.saveRecord({ ...recordOf(offer, names, bases), registry });
   const action = changed ? "updated" : "unchanged";
   planner.modules.push({ name, action, version, previousVersion: record.version, files: reports });
+}
+
+/** Whether --registry stands in for a source that is gone. */
+async function hasMoved(
+  catalog: Catalog,
+  { registry }: ModuleRecord,
+  offer: Offer,
+): Promise<boolean> {
+  if (registry === offer.from || isRegistryName(registry)) return false;
+  return !(await catalog.open(registry).catch(() => undefined));
 }
 
 function updatePackages(

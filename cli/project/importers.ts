@@ -9,6 +9,7 @@ import { SETTINGS_FILE } from "./settings.ts";
 import { emitsTo, readTsconfigs } from "./tsconfig.ts";
 
 const CODE = /\.[cm]?[jt]sx?$/;
+const COMPONENT = /\.(vue|svelte|astro)$/;
 
 /** Each place (`file:line`) outside `modules` that imports one of them. */
 export function findImporters(project: Project, modules: ModuleRecord[]): string[] {
@@ -25,11 +26,12 @@ export function findImporters(project: Project, modules: ModuleRecord[]): string
 
   const places: string[] = [];
   for (const path of walk(project.dir, isForeign)) {
-    if (!CODE.test(path) || paths.has(path)) continue;
+    if (!(CODE.test(path) || COMPONENT.test(path)) || paths.has(path)) continue;
     const { text } = decodeText(readFileSync(join(project.dir, path)));
-    for (const { specifier, line } of findImports(text, path)) {
-      const stem = resolveImport(project, path, specifier)?.replace(CODE, "");
-      if (stem && (stems.has(stem) || stems.has(posix.join(stem, "index")))) {
+    const imports = CODE.test(path) ? findImports(text, path) : findImports(scriptOf(text), ".ts");
+    for (const { specifier, line } of imports) {
+      const targets = possibleTargets(project, path, specifier).map((to) => to.replace(CODE, ""));
+      if (targets.some((stem) => stems.has(stem) || stems.has(posix.join(stem, "index")))) {
         places.push(`${path}:${line}`);
       }
     }
@@ -37,8 +39,16 @@ export function findImporters(project: Project, modules: ModuleRecord[]): string
   return places;
 }
 
-function resolveImport(project: Project, from: string, specifier: string): string | undefined {
-  if (specifier.startsWith(".")) return posix.join(posix.dirname(from), specifier);
-  const module = /^(?:#raven|@raven\.js)\/(.+)/.exec(specifier)?.[1];
-  return module && `${project.settings.root}/${module}`;
+/** A component from its first script on, with every line in its place. */
+function scriptOf(component: string): string {
+  return component.replace(/^(?!---).*?<script[^>]*>/s, (markup) => markup.replace(/.+/g, ""));
+}
+
+/** Goes by the usual spellings of aliases, since bundlers set them in files that Raven can't read. */
+function possibleTargets({ settings }: Project, from: string, specifier: string): string[] {
+  if (specifier.startsWith(".")) return [posix.join(posix.dirname(from), specifier)];
+  const module = /^[#@](?:raven|raven\.js)\/(.+)/.exec(specifier)?.[1];
+  if (module) return [`${settings.root}/${module}`];
+  const path = specifier.replace(/^[@~#]\/|^[~#]/, "");
+  return path.includes("/") ? [path, `src/${path}`] : [];
 }

@@ -1,4 +1,4 @@
-import { sep } from "node:path";
+import { resolve, sep } from "node:path";
 import { CliError } from "../errors.ts";
 import { type Formatter, findFormatter } from "../formatters/index.ts";
 import { warn } from "../output/terminal.ts";
@@ -30,12 +30,14 @@ export function absolutePath(project: Project, path: string): string {
   return project.dir + sep + (sep === "/" ? path : path.replaceAll("/", sep));
 }
 
-/** The records of the named modules (`audit` or `acme/audit`), or all of them when none is named. */
-export function selectRecords(project: Project, names: string[]): ModuleRecord[] {
+/** The records of the named modules, each as it was given to `add`, or all when none is named. */
+export function selectRecords(project: Project, names: string[], cwd: string): ModuleRecord[] {
   const records = [...project.records.values()];
   if (names.length === 0) return records;
   const selected = names.map((name) => {
-    const record = findRecord(project, name);
+    const isSource = ({ item, registry }: ModuleRecord): boolean =>
+      item && (registry === name || resolve(project.dir, registry) === resolve(cwd, name));
+    const record = findRecord(project, name) ?? records.find(isSource);
     if (record) return record;
     const hint = didYouMean(name, project.records.keys()) ?? "`raven status` shows what is.";
     throw new CliError("not_installed", `"${name}" is not installed.`, hint);

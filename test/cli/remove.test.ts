@@ -62,3 +62,13 @@ test("undo works once, and refuses to lose later changes without --force", () =>
   assert.deepEqual(snapshot(dir), before);
   refuses(dir, ["undo"], "nothing_to_undo");
 });
+
+test("remove sees imports through an alias, and in a component", () => {
+  const { dir } = projectWith({ "index.ts": "export const kit = 1;\n" });
+  write(dir, {
+    "src/a.ts": 'import "@/raven/kit";\n',
+    "src/b.vue": "<template>It's here</template>\n<script>\nimport '#raven/kit'\n</script>\n",
+    "src/c.astro": '---\nimport "~/raven/kit/index.js";\n---\n<script></script>\n',
+  });
+  refuses(dir, ["remove", "kit"], "still_needed", /a\.ts:1, src\/b\.vue:3 and src\/c\.astro:2/);
+});

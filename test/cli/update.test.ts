@@ -24,6 +24,7 @@ const theirs = lines("a", { 15: "theirs();" });
 const both = lines("a", { 2: "mine();", 15: "theirs();" });
 const rival = lines("a", { 2: "rival();", 15: "theirs();" });
 const other = "something();\nentirely();\ndifferent();\n";
+const crlf = (text) => text.replaceAll("\n", "\r\n");
 
 // Each row: the user's files, upstream's, the files afterwards, and what is reported.
 const table = {
@@ -34,10 +35,17 @@ const table = {
   "deleted, unchanged": [{}, { a: base }, {}, []],
   "deleted, renamed": [{}, { b: theirs }, {}, ["skipped"]],
   "untouched, removed": [{ a: base }, {}, {}, ["deleted"]],
-  "given CRLF, removed": [{ a: base.replaceAll("\n", "\r\n") }, {}, {}, ["deleted"]],
+  "given CRLF, removed": [{ a: crlf(base) }, {}, {}, ["deleted"]],
+  "given CRLF, changed": [{ a: crlf(base) }, { a: theirs }, { a: crlf(theirs) }, ["updated"]],
   "edited, removed": [{ a: mine }, {}, { a: mine }, ["kept"]],
   "edited, renamed": [{ a: mine }, { b: base }, { b: mine }, ["merged"]],
   "edited, renamed and changed": [{ a: mine }, { b: theirs }, { b: both }, ["merged"]],
+  "edited, renamed and restyled": [
+    { a: base.replace("a2 = 2;", "a2 = 7;") },
+    { b: base.replaceAll(";", "") },
+    { b: base.replaceAll(";", "").replace("a2 = 2", "a2 = 7;") },
+    ["merged"],
+  ],
   "edited, renamed in case": [{ a: mine }, { A: base }, { A: mine }, ["merged"]],
   "edited, replaced by another": [
     { a: mine },
@@ -112,7 +120,9 @@ test("--ours and --theirs settle only the conflicting hunks", () => {
   ]) {
     const { dir } = conflicting();
     write(dir, { [A]: lines("a", { 2: "mine();", 8: "also();" }) });
-    ok(dir, "update", flag);
+    const [module] = json(dir, "update", flag, "--dry-run").modules;
+    assert.deepEqual(module.files, [{ path: A, action: "merged", settled: flag.slice(2) }]);
+    assert.doesNotMatch(ok(dir, "update", flag).stdout, /your edits are kept/);
     assert.equal(read(dir, A), lines("a", { 2: winner, 8: "also();", 15: "theirs();" }));
   }
   refuses(conflicting().dir, ["update", "--ours", "--theirs"], "usage");
@@ -238,4 +248,25 @@ test("records survive a CRLF checkout", () => {
   release({ "a.ts": theirs });
   ok(dir, "update");
   assert.equal(read(dir, A), crlf(theirs));
+});
+
+test("a file keeps its permissions through a rename, and through undo", () => {
+  const { dir, release } = projectWith({ "a.ts": base });
+  chmodSync(join(dir, A), 0o750);
+  release({ "b.ts": base });
+  ok(dir, "update");
+  assert.equal(statSync(join(dir, B)).mode & 0o777, 0o750);
+  ok(dir, "undo");
+  assert.equal(statSync(join(dir, A)).mode & 0o777, 0o750);
+});
+
+test("--registry replaces a source that has moved, even with nothing new in it", () => {
+  const { dir } = projectWith({ "a.ts": base });
+  const publishLog = () => publish(tempDir(), "1.0.0", { log: { files: { "index.ts": base } } });
+  const [first, second] = [publishLog(), publishLog()];
+  ok(dir, "add", "log", "--registry", first);
+  assert.deepEqual(json(dir, "update", "--registry", second).changes, []);
+  rmSync(first, { recursive: true });
+  ok(dir, "update", "--registry", second);
+  ok(dir, "diff", "--exit-code");
 });

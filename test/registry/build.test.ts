@@ -5,6 +5,7 @@ import { test } from "node:test";
 import { buildRegistry } from "../../registry/build.ts";
 import { openRegistry } from "../../registry/open.ts";
 import { authored, type Files, folderOf, handWritten, MB, writeFiles } from "./fixtures.ts";
+import { refuses } from "./project.ts";
 
 async function modulesOf(dir: string, options = {}) {
   const { files } = await buildRegistry(dir, { format: "raven", ...options });
@@ -179,4 +180,10 @@ test("a folder with no modules is an error", async () => {
 test("a shadcn item can't hold a binary file", async () => {
   const dir = folderOf(authored("a", { "logo.png": Buffer.from([0x89, 0, 1]) }));
   await assert.rejects(buildRegistry(dir, { format: "shadcn" }), /a\/logo.png is not Unicode text/);
+});
+
+test("an output folder among the sources is refused", async () => {
+  const dir = folderOf(authored("source/log", { "index.ts": "" }));
+  for (const out of ["source", "source/log/dist"])
+    await refuses(dir, ["build", "source", "--out", out], "usage", /part of a module/);
 });

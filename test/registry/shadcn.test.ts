@@ -170,6 +170,22 @@ test("a file that two foreign items carry is merged once, and outlives either", 
   assert.ok(existsSync(join(project, "lib/shared.ts")), "b still needs it");
 });
 
+test("an item is refused if its version of another module's file differs", async () => {
+  const items = folderOf({
+    "a.json": itemOf("a", { "lib/shared.ts": "one();\n" }),
+    "b.json": itemOf("b", { "lib/shared.ts": "two();\n" }),
+  });
+  const [a, b] = [join(items, "a.json"), join(items, "b.json")];
+  const project = newProject();
+  await succeeds(project, ["add", a]);
+  await refuses(project, ["add", b], "file_in_the_way", /shared\.ts, which belongs to a/);
+
+  await succeeds(project, ["remove", a]);
+  await succeeds(project, ["add", b]);
+  await succeeds(project, ["update", b]);
+  assert.equal(read(project, "lib/shared.ts"), "two();\n");
+});
+
 const at = (target: string) => itemOf("x", { [target]: "" });
 const withFields = (fields: object) => itemOf("x", { "lib/x.ts": "" }, fields);
 const withFile = (file: object) =>
