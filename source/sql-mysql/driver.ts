@@ -67,7 +67,7 @@ type Replies = [Result[], Fields[]];
 function queryOn(client: mysql.Pool | mysql.PoolConnection): Connection["query"] {
   return async (text, values) => {
     // `execute` binds on the server. `query` would paste values into the text, so it gets none.
-    const parameters = values.map(keepInteger) as mysql.ExecuteValues;
+    const parameters = keepIntegers(text, values) as mysql.ExecuteValues;
     const reply = values.length > 0 ? client.execute(text, parameters) : client.query(text);
     // mysql2's types leave out the shapes that writes and several statements have.
     const found = (await reply) as Reply | Replies;
@@ -86,12 +86,21 @@ function lastWithRows([results, fields]: Replies): Reply {
   return [results.at(last) ?? [], fields.at(last)];
 }
 
-/** mysql2 sends a number as a double and a bigint as text. Either one makes `n + 1` round. */
-function keepInteger(value: unknown): unknown {
-  if (typeof value !== "number" && typeof value !== "bigint") return value;
-  const fits =
-    typeof value === "number" ? Number.isSafeInteger(value) : BigInt.asIntN(64, value) === value;
-  return fits ? mysql.TypedParameter.BIGINT(value) : value;
+const ARITHMETIC = /[-+*/%][\s(]*\?|\?[\s)]*[-+*/%]/;
+
+/**
+ * mysql2 sends a number as a double and a bigint as text, so `n + ?` would round, and 10 ** 15 be
+ * written "1e15". Naming the type is slow, so it is done only where it changes the result.
+ */
+function keepIntegers(text: string, values: unknown[]): unknown[] {
+  const smallest = ARITHMETIC.test(text) ? 0 : 1e15;
+  return values.map((value) => {
+    const needsType =
+      typeof value === "bigint"
+        ? BigInt.asIntN(64, value) === value
+        : Number.isSafeInteger(value) && Math.abs(Number(value)) >= smallest;
+    return needsType ? mysql.TypedParameter.BIGINT(String(value)) : value;
+  });
 }
 
 function toOutcome(text: string, [result, fields = []]: Reply): Outcome {
