@@ -26,16 +26,3 @@ export async function documentOf(define, options = {}) {
   assert.deepEqual(await validator.validate(structuredClone(document)), { valid: true });
   return document;
 }
-
-/** What `task` passes to a console method. */
-export async function logged(method, task) {
-  const original = console[method];
-  const lines = [];
-  console[method] = (...words) => lines.push(words.join(" "));
-  try {
-    await task();
-  } finally {
-    console[method] = original;
-  }
-  return lines;
-}

@@ -6,7 +6,8 @@ import { scope, type } from "arktype";
 import * as v from "valibot";
 import { z } from "zod";
 import * as mini from "zod/mini";
-import { bodyOf, documentOf, handler, logged, replyOf } from "./document.ts";
+import { logsOf } from "../../support/transports.ts";
+import { bodyOf, documentOf, handler, replyOf } from "./document.ts";
 
 const zodTree = z.object({ name: z.string(), children: z.array(z.lazy(() => zodTree)) });
 const miniTree = mini.object({
@@ -131,7 +132,7 @@ test("a schema with no converter, or one that throws, is {} and warned of once",
     [{ toJsonSchema: fail }, /POST \/a .*too hard/],
   ]) {
     const route = handler({ body: valibot.fields, query: valibot.fields });
-    const warnings = await logged("warn", async () => {
+    const warnings = await logsOf(async () => {
       const { paths } = await documentOf((app) => app.post("/a", route).post("/b", route), options);
       assert.deepEqual(bodyOf(paths["/b"].post), {});
     });

@@ -4,7 +4,8 @@ import { z } from "zod";
 import { Raven } from "../../../source/core/index.ts";
 import { openapiDocument } from "../../../source/openapi/index.ts";
 import { withSchema } from "../../../source/schema-validator/index.ts";
-import { documentOf, get, handler, logged, ref, replyOf } from "./document.ts";
+import { logsOf } from "../../support/transports.ts";
+import { documentOf, get, handler, ref, replyOf } from "./document.ts";
 
 const plain = () => "hello";
 const Note = z.object({ title: z.string() });
@@ -72,7 +73,7 @@ test("the docs option and the plugin's options reach the document", async () => 
 
 test("a repeated operationId is dropped, with a warning", async () => {
   const options = { docs: { operationId: "x" } };
-  const [warning] = await logged("warn", async () => {
+  const [warning] = await logsOf(async () => {
     const { paths } = await documentOf((app) =>
       app.get("/a", plain, options).get("/b", plain, options),
     );

@@ -33,15 +33,3 @@ export const earlyAnswer = {
 
 export const headersLike = (pattern, response) =>
   Object.fromEntries([...response.headers].filter(([name]) => pattern.test(name)));
-
-/** Runs `task`, and returns what it logged at that level instead of printing it. */
-export async function logged(level, task) {
-  const [original, lines] = [console[level], []];
-  console[level] = (...parts) => lines.push(parts.join(" "));
-  try {
-    await task();
-  } finally {
-    console[level] = original;
-  }
-  return lines;
-}

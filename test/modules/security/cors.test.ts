@@ -5,7 +5,8 @@ import { test } from "node:test";
 import { setHeader } from "../../../source/core/index.ts";
 import { corsPlugin, rateLimitPlugin } from "../../../source/security/index.ts";
 import { serve } from "../../../source/server/index.ts";
-import { appWith, earlyAnswer, headersLike, logged } from "./app.ts";
+import { logsOf } from "../../support/transports.ts";
+import { appWith, earlyAnswer, headersLike } from "./app.ts";
 
 const FRIEND = "https://app.example.com";
 const from = (origin, more = {}) => ({ headers: { origin, ...more } });
@@ -81,7 +82,7 @@ test("a function that throws or rejects refuses, and onError can't undo it", asy
   for (const origin of [() => assert.fail("secret"), () => Promise.reject(new Error("secret"))]) {
     const { app, send } = await appWith(corsPlugin({ origin }));
     app.onError(() => new Response("fine"));
-    const lines = await logged("error", async () => assertRefused(await send("/", from(FRIEND))));
+    const lines = await logsOf(async () => assertRefused(await send("/", from(FRIEND))));
     assert.match(lines.join(), /secret/);
   }
 });
@@ -150,7 +151,7 @@ test("an OPTIONS route gets plain requests, and preflights only with preflightCo
 
 test("errors, 404s, redirects and early answers have the headers", async () => {
   const { send } = await appWith(earlyAnswer, corsPlugin({ origin: FRIEND }));
-  await logged("error", async () => {
+  await logsOf(async () => {
     for (const [path, status] of Object.entries({
       throws: 500,
       missing: 404,

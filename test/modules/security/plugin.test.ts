@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setHeader } from "../../../source/core/index.ts";
 import * as security from "../../../source/security/index.ts";
-import { appWith, earlyAnswer, logged } from "./app.ts";
+import { logsOf } from "../../support/transports.ts";
+import { appWith, earlyAnswer } from "./app.ts";
 
 const { memoryStore, rateLimitHook, redisStore, securityHeadersPlugin, securityPlugin } = security;
 
@@ -57,7 +58,7 @@ test("security headers are on every kind of response", async () => {
   const { app, send } = await appWith(earlyAnswer, securityPlugin(options));
   app.onResponse(({ status }) => assert.notEqual(status, 401));
   const seen = [];
-  await logged("error", async () => {
+  await logsOf(async () => {
     for (const path of ["/throws", "/missing", "/redirect", "/denied", "/early", "/"])
       seen.push(await send(path));
     seen.push(await send("/", { headers: { origin: "https://a.test" } }));

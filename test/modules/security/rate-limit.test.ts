@@ -10,7 +10,8 @@ import {
 } from "../../../source/security/index.ts";
 import { algorithms } from "../../../source/security/rate-limit/store.ts";
 import { isListening, skipUnless } from "../../support/services.ts";
-import { appWith, headersLike, logged } from "./app.ts";
+import { logsOf } from "../../support/transports.ts";
+import { appWith, headersLike } from "./app.ts";
 import { withClock } from "./clock.ts";
 import { withRedis } from "./redis-clients.ts";
 
@@ -102,7 +103,7 @@ test("forwarded addresses count only with ipPlugin, registered before or after",
 
 test("with no address, it warns once and doesn't limit", async () => {
   const { statuses } = await limited({ max: 1 });
-  const lines = await logged("warn", async () =>
+  const lines = await logsOf(async () =>
     assert.deepEqual(await statuses(from(null), from(null)), [200, 200]),
   );
   assert.equal(lines.length, 1);
@@ -132,9 +133,7 @@ test("a function gives tiers, and a bad tier is an error and not a free pass", a
   assert.deepEqual(await thrice("1"), [200, 429, 429]);
   assert.deepEqual(await thrice("2"), [200, 200, 429]);
   assert.deepEqual(await thrice("Infinity"), [200, 200, 200]);
-  const lines = await logged("error", async () =>
-    assert.deepEqual(await thrice("gold"), [500, 500, 500]),
-  );
+  const lines = await logsOf(async () => assert.deepEqual(await thrice("gold"), [500, 500, 500]));
   assert.match(lines[0], /rateLimit\.max/);
 });
 
