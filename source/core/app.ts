@@ -1,8 +1,9 @@
 import { RavenError, toError } from "./errors.ts";
 import { Exchange, type ServerInfo } from "./exchange.ts";
-import { createLayer, Group, type RouteOptions } from "./group.ts";
+import { Group } from "./group.ts";
 import { checkHeader } from "./headers.ts";
 import type { MaybePromise, RequestHook, ResponseHook } from "./hooks.ts";
+import { createLayer, type RouteOptions } from "./options.ts";
 import { respond } from "./pipeline.ts";
 import { type Handler, infoOf, type RavenEvents, Registry, type RouteInfo } from "./registry.ts";
 import { type Scope, type ScopedState, scopes } from "./state.ts";

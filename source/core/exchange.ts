@@ -12,6 +12,8 @@ export interface Connection {
   readonly Response?: new (
     ...args: ConstructorParameters<typeof Response>
   ) => Response;
+  /** That constructor's responses read their streams in the scope in which they were made. */
+  readonly keepsScope?: boolean;
   /** The request comes straight from an HTTP server, which holds it to its Content-Length. */
   readonly fromSocket?: boolean;
   /** If the request is a cheaper stand-in, makes the real one for `RavenContext`. */

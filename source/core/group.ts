@@ -1,23 +1,14 @@
-import { type BodyFormat, DEFAULT_LIMITS, type Limits } from "./body.ts";
-import { RavenError } from "./errors.ts";
 import { type HookFilter, PathFilter } from "./filter.ts";
 import type { BeforeHandleHook, ErrorHook, Hook, ResponseHook } from "./hooks.ts";
-import type { Handler, Layer, Registry, RouteDocs, Settings } from "./registry.ts";
+import {
+  checkNames,
+  createLayer,
+  type GroupOptions,
+  ROUTE_OPTIONS,
+  type RouteOptions,
+} from "./options.ts";
+import type { Handler, Layer, Registry } from "./registry.ts";
 import { parsePattern, type Segment } from "./router.ts";
-
-export interface RouteOptions {
-  beforeHandle?: BeforeHandleHook | readonly BeforeHandleHook[];
-  beforeResponse?: ResponseHook | readonly ResponseHook[];
-  /** The kinds of body to parse, in place of the inherited list. `["json"]` by default. */
-  parse?: readonly BodyFormat[];
-  limits?: Partial<Limits>;
-  /** `false` hides the route. */
-  docs?: RouteDocs | false;
-}
-
-export interface GroupOptions extends RouteOptions {
-  onError?: ErrorHook | readonly ErrorHook[];
-}
 
 /** Routes that share a prefix, hooks and options. The app itself is the outermost group. */
 export class Group {
@@ -61,6 +52,7 @@ export class Group {
     if (typeof handler !== "function") {
       throw new TypeError(`${method} ${path} needs a handler function, before any options.`);
     }
+    checkNames(options, ROUTE_OPTIONS, `${method} ${path}`);
     // A route is a group of one, so its own hooks and options need no rules of their own.
     const own = this.#nest(path, options).#layer;
     const layers: Layer[] = [];
@@ -82,6 +74,7 @@ export class Group {
   }
 
   group(prefix: string, define: (group: Group) => void, options: GroupOptions = {}): this {
+    checkNames(options, ROUTE_OPTIONS, `The group ${prefix}`);
     define(this.#nest(prefix, options));
     return this;
   }
@@ -108,6 +101,7 @@ export class Group {
   }
 
   #addRouteHook<Input>(hooks: Hook<Input>[], hook: Hook<Input>, paths: HookFilter = {}): this {
+    checkNames(paths, ["include", "exclude"], `A ${hook.type} filter`);
     const filter = new PathFilter(paths, this.#layer.prefix);
     this.#registry.addHook(hooks, { ...hook, filter });
     for (const route of this.#layer.routes) {
@@ -134,51 +128,4 @@ function hooksFor<Input>(route: Segment[], hooks: Hook<Input>[]): Hook<Input>[] 
     if (applies === "never") return [];
     return applies === "sometimes" ? hook : { ...hook, filter: undefined };
   });
-}
-
-const DEFAULTS: Settings = { parse: ["json"], limits: DEFAULT_LIMITS, docs: {} };
-
-export function createLayer(parent: Layer | undefined, prefix: string, own: RouteOptions): Layer {
-  const inherited = parent?.settings ?? DEFAULTS;
-  const settings: Settings = {
-    parse: checkFormats(own.parse ?? inherited.parse),
-    limits: checkLimits({ ...inherited.limits, ...own.limits }),
-    docs: mergeDocs(inherited.docs, own.docs === false ? { hidden: true } : own.docs),
-  };
-  return {
-    parent,
-    prefix,
-    settings,
-    routes: new Set(),
-    beforeHandle: [],
-    beforeResponse: [],
-    onError: [],
-  };
-}
-
-function checkFormats(formats: readonly BodyFormat[]): readonly BodyFormat[] {
-  if (Array.isArray(formats) && formats.every((name) => /^(json|form|text)$/.test(name))) {
-    return formats;
-  }
-  throw new RavenError("ERR_INVALID_OPTION", 'parse takes a list of "json", "form" and "text".');
-}
-
-/** A limit of "1mb" or NaN would compare as false, and so let everything through. */
-function checkLimits(limits: Limits): Limits {
-  for (const [name, value] of Object.entries(limits)) {
-    if (name in DEFAULT_LIMITS && typeof value === "number" && value >= 0) continue;
-    const names = Object.keys(DEFAULT_LIMITS).join(", ");
-    const message = `Invalid limit ${name}: ${value}. Each of ${names} takes a number, 0 or more.`;
-    throw new RavenError("ERR_INVALID_OPTION", message);
-  }
-  return limits;
-}
-
-/** A summary, a description and an id belong to one route. The rest is inherited. */
-function mergeDocs(outer: RouteDocs, own: RouteDocs = {}): RouteDocs {
-  const { summary, description, operationId, ...inherited } = outer;
-  const docs = { ...inherited, ...own };
-  if (outer.tags && own.tags) docs.tags = [...new Set([...outer.tags, ...own.tags])];
-  if (outer.responses && own.responses) docs.responses = { ...outer.responses, ...own.responses };
-  return docs;
 }

@@ -1,5 +1,6 @@
 import type { Exchange } from "./exchange.ts";
 import type { PathFilter } from "./filter.ts";
+import { toResponse } from "./reply.ts";
 import { withHeaders } from "./stream.ts";
 
 export type MaybePromise<T> = T | Promise<T>;
@@ -54,11 +55,18 @@ export function firstAnswer<Input>(
   if (!hook) return undefined;
   const result = runHook(exchange, hook, input);
   if (isPromiseLike(result)) {
-    return Promise.resolve(result).then((answer) =>
-      answer instanceof Response ? answer : firstAnswer(exchange, hooks, input, index + 1),
+    return Promise.resolve(result).then(
+      (value) => toAnswer(exchange, value) ?? firstAnswer(exchange, hooks, input, index + 1),
     );
   }
-  return result instanceof Response ? result : firstAnswer(exchange, hooks, input, index + 1);
+  return toAnswer(exchange, result) ?? firstAnswer(exchange, hooks, input, index + 1);
+}
+
+/** A guard that refuses in the way a handler would must not let the request through. */
+function toAnswer(exchange: Exchange, value: unknown): Response | undefined {
+  if (value === undefined) return undefined;
+  const refuses = value instanceof Error || (exchange.status ?? 200) >= 400;
+  return refuses || value instanceof Response ? toResponse(exchange, value) : undefined;
 }
 
 /** Shows a response to each hook, with the headers set so far. Each may change or replace it. */

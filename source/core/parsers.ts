@@ -70,9 +70,11 @@ function charsetOf(bytes: Uint8Array, contentType: string): string {
 
 function decodeAs(charset: string, bytes: Uint8Array): string {
   try {
+    if (charset === "utf-8") return utf8.decode(bytes);
     // Bun's types list only a few of the labels that it knows.
-    const label = charset as "utf-8";
-    return (label === "utf-8" ? utf8 : new TextDecoder(label, { fatal: true })).decode(bytes);
+    const decoder = new TextDecoder(charset as "utf-8", { fatal: true });
+    // As a stream, because Node 20's short cut reads windows-1252 as ISO-8859-1.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (cause) {
     throw cause instanceof RangeError
       ? RavenError.ERR_UNSUPPORTED_BODY(`The charset "${charset}" is not supported: send UTF-8`)

@@ -31,15 +31,23 @@ export function toResponse(exchange: Exchange, value: unknown): Response {
     throw new TypeError(`A handler returned a ${typeof value}, which cannot be sent.`);
   }
   if (typeof value !== "object") return replyText(exchange, String(value), TEXT);
-  if (value.constructor === Object) return replyText(exchange, toJson(value), JSON_TEXT);
+  if (isStream(value)) return reply(exchange, streamInScope(exchange, value), BINARY);
+  if (value.constructor === Object) return replyJson(exchange, value);
 
   if (value instanceof Response) return value;
   if (value instanceof Error) throw value;
   if (value instanceof Blob) return reply(exchange, value, value.type || BINARY);
   if (value instanceof ArrayBuffer) return reply(exchange, value, BINARY);
   if (ArrayBuffer.isView(value)) return reply(exchange, toBytes(value), BINARY);
-  if (isStream(value)) return reply(exchange, streamInScope(exchange, value), BINARY);
-  return replyText(exchange, toJson(value), JSON_TEXT);
+  return replyJson(exchange, value);
+}
+
+function replyJson(exchange: Exchange, value: object): Response {
+  const json = toJson(value);
+  if (json === "{}" && Symbol.iterator in value) {
+    throw new TypeError("A handler returned a collection that JSON would empty. Make it an array.");
+  }
+  return replyText(exchange, json, JSON_TEXT);
 }
 
 /** Most replies have the same status and headers as the last, so those are put together once. */

@@ -72,11 +72,18 @@ export function keepInScope(exchange: Exchange, response: Response): Response {
     discard(response.clone().body);
     return response;
   }
+  if (response.bodyUsed || response.status === 0) {
+    throw new TypeError("This Response cannot be sent. Make a new one for each request.");
+  }
   // No API tells a string from a stream, but this is the type that Fetch gives to a string.
   if (response.headers.get("content-type") === "text/plain;charset=UTF-8") return response;
-  return response.body
-    ? copy(exchange, response, streamInScope(exchange, response.body))
-    : response;
+  const { body } = response;
+  if (!body) return response;
+  return copy(
+    exchange,
+    response,
+    exchange.server?.keepsScope ? body : streamInScope(exchange, body),
+  );
 }
 
 /** Returns a response that has every header set so far, and whose headers can be changed. */

@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import type { Connection, Raven } from "#raven/core";
 import { type Address, isValidHost, LINGER_MILLISECONDS, type Listener } from "./listener.ts";
 
@@ -16,17 +17,27 @@ declare const Deno: {
 export function listenOnDeno(app: Raven, { port, hostname }: Address): Listener {
   // Deno cannot force a server closed once it is draining, so each open call is ended by hand.
   const open = new Set<Call>();
+  let draining = false;
   const server = Deno.serve(
     { port, ...(hostname && { hostname }), onListen() {} },
-    (request, info) => new Call(request, info, open).answer(app),
+    (request, info) => (draining ? unavailable() : new Call(request, info, open).answer(app)),
   );
   return {
     port: server.addr.port,
-    drain: () => server.shutdown(),
+    async drain() {
+      draining = true;
+      // `shutdown` breaks off the bodies that are still arriving, so it has to wait for them.
+      while ([...open].some((call) => call.isUploading)) await setTimeout(5);
+      await server.shutdown();
+    },
     cut: () => {
       for (const call of open) call.cut();
     },
   };
+}
+
+function unavailable(): Response {
+  return new Response(null, { status: 503, headers: { connection: "close" } });
 }
 
 /** Reading `body` to find out would turn a string into a stream, and lose its length. */
@@ -42,6 +53,8 @@ class NoticingResponse extends Response {
 class Call implements Connection {
   readonly Response = NoticingResponse;
   readonly fromSocket = true;
+  /** Whether some of the request's body may be yet to come. */
+  isUploading: boolean;
   readonly #request: Request;
   readonly #info: Info;
   readonly #open: Set<Call>;
@@ -54,7 +67,9 @@ class Call implements Connection {
     this.#request = request;
     this.#info = info;
     this.#open = open;
+    this.isUploading = request.method !== "GET" && request.method !== "HEAD";
     Object.defineProperty(request, "signal", { get: () => this.#signal() });
+    if (this.isUploading) Object.defineProperty(request, "bytes", { value: () => this.#bytes() });
   }
 
   get remoteAddress(): string {
@@ -69,7 +84,7 @@ class Call implements Connection {
     if (!(outcome instanceof Promise)) return this.#deliver(outcome);
     this.#open.add(this);
     return new Promise<Response>((resolve, reject) => {
-      this.#end = () => resolve(new Response(null, { status: 503 }));
+      this.#end = () => resolve(unavailable());
       outcome.then(resolve, reject);
     }).then((response) => this.#deliver(response));
   }
@@ -77,6 +92,12 @@ class Call implements Connection {
   cut(): void {
     this.#abandon();
     this.#end?.();
+  }
+
+  async #bytes(): Promise<Uint8Array> {
+    const buffer = await this.#request.arrayBuffer();
+    this.isUploading = false;
+    return new Uint8Array(buffer);
   }
 
   /** Deno aborts its own signal after a successful reply too. This one means the client left. */
@@ -99,6 +120,7 @@ class Call implements Connection {
 
   #deliver(response: Response): Response | Promise<Response> {
     this.#answered = true;
+    this.isUploading = false;
     if (this.#end) this.#open.delete(this);
     const upload = response.status >= 400 && response.status < 500 && this.#request.body;
     if (upload && !upload.locked) return linger(response, upload);

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
 import { type StandIn, standInFor } from "./stand-in.ts";
@@ -15,12 +16,15 @@ interface Init {
 export class NodeResponse implements StandIn<Response> {
   readonly #body: Body;
   readonly #init: Init;
+  /** The request's scope, in which a stream is read and cancelled. */
+  readonly #scope: AsyncResource | undefined;
   #headers: Headers | undefined;
   #real: Response | undefined;
 
   constructor(body: Body, init: Init) {
     this.#body = body;
     this.#init = init;
+    this.#scope = isWhole(body) ? undefined : new AsyncResource("RavenResponse");
   }
 
   get status(): number {
@@ -49,19 +53,18 @@ export class NodeResponse implements StandIn<Response> {
     const { status, statusText } = this.#init;
     const head = { status, statusText, headers: this.#headers ?? this.#init.headers };
     const body = this.#body;
-    if (!body || typeof body === "string" || body instanceof Uint8Array) {
+    if (isWhole(body)) {
       sendWhole(outgoing, head, body ?? "");
-    } else if (body instanceof ReadableStream && !this.#real) {
-      void sendStream(outgoing, head, body);
-    } else {
-      void sendStream(
-        outgoing,
-        head,
-        this.real().body,
-        body instanceof Blob ? body.size : undefined,
-      );
+      return;
     }
+    const stream = body instanceof ReadableStream && !this.#real ? body : this.real().body;
+    const length = body instanceof Blob ? body.size : undefined;
+    this.#scope?.runInAsyncScope(() => void sendStream(outgoing, head, stream, length));
   }
+}
+
+function isWhole(body: Body): body is string | Uint8Array<ArrayBuffer> | null | undefined {
+  return !body || typeof body === "string" || body instanceof Uint8Array;
 }
 
 standInFor(Response, NodeResponse);
@@ -95,8 +98,14 @@ function writeHead(outgoing: ServerResponse, head: Head, length: number | undefi
 }
 
 function sendWhole(outgoing: ServerResponse, head: Head, body: string | Uint8Array): void {
-  writeHead(outgoing, head, Buffer.byteLength(body));
-  outgoing.end(body);
+  const length = Buffer.byteLength(body);
+  writeHead(outgoing, head, length);
+  // `end(body)` would add an empty chunk, and two chunks take a slower way to the socket than one.
+  outgoing.cork();
+  // Node joins a string to the head and encodes both alike, and the head must be Latin-1.
+  outgoing.write(length === body.length ? body : Buffer.from(body), "latin1");
+  outgoing.uncork();
+  outgoing.end();
 }
 
 async function sendStream(
@@ -108,7 +117,8 @@ async function sendStream(
   try {
     if (!body) return sendWhole(outgoing, head, "");
     const reader = body.getReader();
-    const cancel = (): void => void reader.cancel().catch(() => {});
+    const scope = new AsyncResource("RavenResponse");
+    const cancel = (): void => void scope.runInAsyncScope(() => reader.cancel().catch(() => {}));
     if (outgoing.destroyed || outgoing.req.method === "HEAD") {
       cancel();
       writeHead(outgoing, head, length);

@@ -53,6 +53,7 @@ export async function listenOnNode(app: Raven, { port, hostname }: Address): Pro
 class NodeConnection implements Connection {
   readonly Response = NodeResponse as unknown as typeof Response;
   readonly fromSocket = true;
+  readonly keepsScope = true;
   readonly #incoming: IncomingMessage;
   readonly #request: NodeRequest;
 
@@ -70,11 +71,14 @@ class NodeConnection implements Connection {
   }
 }
 
-const NOT_ASCII = /[\x80-\xff]/g;
+/** Node reads a URL as Latin-1, where a client that did not escape it meant UTF-8. */
+function escapeBytes(url: string): string {
+  if (!/[\x80-\xff]/.test(url)) return url;
+  return url.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
+}
 
 function urlOf({ url = "/", headers }: IncomingMessage): string | undefined {
-  // Node reads a URL as Latin-1, where a client that did not escape it meant UTF-8.
-  const target = url.replace(NOT_ASCII, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
+  const target = escapeBytes(url);
   if (!target.startsWith("/")) {
     return /^https?:/i.test(target) && URL.canParse(target) ? new URL(target).href : undefined;
   }

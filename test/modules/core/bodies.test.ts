@@ -284,3 +284,9 @@ test("a damaged multipart body is never a 500", async () => {
     { seed: 4, numRuns: 500 },
   );
 });
+
+testBothWays("windows-1252 is decoded where it differs from ISO-8859-1", async (open) => {
+  const send = open(new Raven(ALL).post("/", () => BodyState.get()));
+  const body = post(new Uint8Array([0x80, 0x93]), "text/plain; charset=windows-1252");
+  assert.equal(await summary(send("/", body)), "200 €“");
+});

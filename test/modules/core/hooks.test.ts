@@ -1,6 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { BodyState, createRequestState, Raven } from "../../../source/core/index.ts";
+import {
+  BodyState,
+  createRequestState,
+  Raven,
+  RavenError,
+  setStatus,
+} from "../../../source/core/index.ts";
 import { inProcess, logsOf, post, sleep, summary, testBothWays } from "../../support/transports.ts";
 
 const ok = () => "ok";
@@ -176,4 +182,30 @@ test("clearHooks removes the app's hooks, but leaves no route unguarded", async 
   assert.equal(await summary(send("/new")), "200 ok");
   assert.equal(await summary(send("/guarded")), "401 denied");
   await app.close();
+});
+
+testBothWays("a guard that refuses as a handler would lets nothing through", async (open) => {
+  const refuse = () => {
+    setStatus(403);
+    return { error: "no" };
+  };
+  const app = new Raven();
+  app.get("/error", ok, { beforeHandle: () => RavenError.ERR_UNAUTHORIZED() });
+  app.get("/status", ok, { beforeHandle: refuse });
+  app.get("/async", ok, { beforeHandle: async () => refuse() });
+  app.get("/incidental", ok, { beforeHandle: () => [].push(1) });
+  const send = open(app);
+  assert.equal(await summary(send("/error")), '401 {"message":"Unauthorized"}');
+  assert.equal(await summary(send("/status")), '403 {"error":"no"}');
+  assert.equal(await summary(send("/async")), '403 {"error":"no"}');
+  assert.equal(await summary(send("/incidental")), "200 ok");
+});
+
+test("a guard in the wrong place fails at start-up", () => {
+  const app = new Raven();
+  assert.throws(() => app.get("/", ok, { beforehandle: deny }), /GET \/.*"beforehandle"/);
+  assert.throws(() => app.get("/", deny, ok), /"function"/);
+  assert.throws(() => app.group("/a", () => {}, { onRequest: deny }), /"onRequest"/);
+  assert.throws(() => app.beforeHandle(deny, { includes: "/a" }), /"includes"/);
+  assert.equal(app.routeCount, 0);
 });

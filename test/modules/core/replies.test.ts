@@ -225,3 +225,44 @@ test("a server's own Response constructor is used for plain values", () => {
   const app = new Raven().get("/", () => "ok");
   assert.ok(app.fetch(new Request("http://localhost/"), { Response: Cheaper }) instanceof Cheaper);
 });
+
+testBothWays("what can't be sent is a logged 500, with the usual headers", async (open) => {
+  const used = new Response("once");
+  await used.text();
+  const values = [new Map([[1, 2]]), new Set([1]), [1].values(), used];
+  for (const value of values) {
+    const send = open(new Raven().defaultHeaders({ "x-a": "1" }).get("/", () => value));
+    const logs = await logsOf(async () => {
+      const response = await send("/");
+      assert.equal(await summary(response), '500 {"message":"Internal Server Error"}');
+      assert.equal(response.headers.get("x-a"), "1");
+    });
+    assert.equal(logs.length, 1);
+  }
+});
+
+testBothWays("a header stays Latin-1 beside a UTF-8 body", async (open) => {
+  const app = new Raven().defaultHeaders({ "x-name": "é" });
+  const send = open(app.get("/plain", () => "e").get("/accent", () => "é"));
+  for (const [path, text] of [
+    ["/plain", "e"],
+    ["/accent", "é"],
+  ]) {
+    const response = await send(path);
+    assert.deepEqual([response.headers.get("x-name"), await response.text()], ["é", text]);
+  }
+});
+
+testBothWays("replies share no headers, and see defaults that were added later", async (open) => {
+  const app = new Raven().get("/", () => "a");
+  app.get("/marked", () => "b", { beforeResponse: ({ headers }) => headers.set("x-a", "1") });
+  const send = open(app);
+  const headerOf = async (path) => {
+    const response = await send(path);
+    await response.text();
+    return response.headers.get("x-a");
+  };
+  assert.deepEqual([await headerOf("/marked"), await headerOf("/")], ["1", null]);
+  app.defaultHeaders({ "x-a": "2" });
+  assert.equal(await headerOf("/"), "2");
+});

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { connect } from "node:net";
 import process from "node:process";
 import { test } from "node:test";
@@ -296,4 +297,25 @@ test("at the deadline, close cuts what is still open", async () => {
   await server.close();
   await until(() => cancelled && signals.every(({ aborted }) => aborted));
   await until(() => sockets.every(({ destroyed }) => destroyed));
+});
+
+test("a body that is still arriving when the server closes is read to its end", async () => {
+  let began = false;
+  const app = new Raven().post("/", () => BodyState.get());
+  app.onRequest(() => {
+    began = true;
+  });
+  const server = await listen(app, 20_000);
+  const socket = connect(server.port, "127.0.0.1").setEncoding("utf8");
+  socket.write(
+    "POST / HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 5\r\n\r\n[1,",
+  );
+  await until(() => began);
+  const closed = server.close();
+  await sleep(100);
+  socket.write("2]");
+  const [answer] = await once(socket, "data");
+  socket.destroy();
+  assert.match(answer, /^HTTP\/1.1 200/);
+  await closed;
 });

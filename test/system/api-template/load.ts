@@ -17,7 +17,8 @@ export async function assertLosesNothing(t, dir, env) {
     for (let count = 0; Date.now() < deadline; count++) {
       const title = `${worker}-${count}`;
       const answer = await server.call("POST", "/notes", { title }).catch(() => undefined);
-      if (!answer) return; // Turned away. If it was handled after all, the comparison shows it.
+      // Turned away. If it was handled after all, the comparison shows it.
+      if (!answer || answer.status === 503) return;
       assert.equal(answer.status, 201);
       if (created.push(title) === 200) progress.emit("busy");
     }
