@@ -5,6 +5,7 @@ export const repository = fileURLToPath(new URL("../..", import.meta.url));
 /** The path of an executable that test/package.json installs. */
 export const tool = (name: string): string => `${repository}test/node_modules/.bin/${name}`;
 
+const nodeTest = ["--test", "--test-reporter=spec", "--test-timeout=900000"];
 const tsx = new URL("../../node_modules/tsx/dist/loader.mjs", import.meta.url).href;
 
 /** How each supported runtime runs a TypeScript file, and a list of test files. */
@@ -12,9 +13,9 @@ export const runtimes = {
   node: {
     command: process.execPath,
     run: ["--import", tsx],
-    test: ["--import", tsx, "--test", "--test-reporter=spec", "--test-concurrency=2"],
+    test: ["--import", tsx, ...nodeTest, "--test-concurrency=2"],
   },
-  "node-current": { command: tool("node"), run: [], test: ["--test", "--test-reporter=spec"] },
+  "node-current": { command: tool("node"), run: [], test: nodeTest },
   bun: { command: tool("bun"), run: [], test: ["test", "--timeout=60000"] },
   deno: {
     command: tool("deno"),

@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { describe, test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { repository, runtimes } from "../../support/runtimes.ts";
 import { summary, until } from "../../support/transports.ts";
 
@@ -71,7 +72,9 @@ for (const name of Object.keys(runtimes)) {
     const chunk = Buffer.from(`${MIB.toString(16)}\r\n${" ".repeat(MIB)}\r\n`);
     // This client ignores the answer, and sends for as long as the server lets it.
     for (let sent = 1; sent <= 1024 && socket.writable; sent++) {
-      await new Promise((resolve) => socket.write(chunk, resolve));
+      const written = new Promise((resolve) => socket.write(chunk, resolve));
+      const stalled = setTimeout(5000, "stalled", { ref: false });
+      if ((await Promise.race([written, stalled])) === "stalled") break;
       if (sent % 64 === 0) peak = Math.max(peak, await rss());
     }
     await until(() => answer);
