@@ -57,9 +57,16 @@ export async function bundleCli(root: string): Promise<Map<string, Buffer>> {
   });
   return new Map([
     ["raven.cjs", Buffer.from(launcher.outputFiles[0]?.contents ?? [])],
-    ["cli.js", Buffer.from(cli.outputFiles[0]?.contents ?? [])],
+    ["cli.js", Buffer.from(toAscii(cli.outputFiles[0]?.text ?? ""))],
     ["THIRD-PARTY-LICENSES.txt", Buffer.from(licences(root, Object.keys(cli.metafile.inputs)))],
   ]);
+}
+
+/** esbuild leaves regular expressions unescaped, and one wide character doubles a string's size. */
+function toAscii(code: string): string {
+  const toEscape = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return code.replace(/[\x80-\uffff]/g, toEscape);
 }
 
 function licences(root: string, inputs: string[]): string {
