@@ -1,5 +1,5 @@
 // dprint and deno fmt put braces around the body of an `if` or a loop once it spans two lines, and
-// never take them off. A person may add the same braces, so no merge treats them as formatting.
+// never take them off. A person may add the same braces, so a merge has to keep them.
 import { lexerFor } from "./lex.ts";
 import { TRAILING } from "./lex-script.ts";
 import { sameLines } from "./text.ts";
@@ -23,6 +23,21 @@ export function sameButForBraces(path: string, a: string[], b: string[]): boolea
       .filter((_, at) => !optional.has(at));
   };
   return sameLines(bare(a), bare(b));
+}
+
+/** The text without those optional braces that end or start a line. */
+export function unbrace(path: string, lines: string[]): string[] {
+  const tokens = lexerFor(path)(lines);
+  const optional = findOptionalBraces(tokens.flat());
+  let end = 0;
+  const bare = lines.flatMap((line, at) => {
+    const start = end;
+    end += tokens[at]?.length ?? 0;
+    let text = optional.has(start) ? line.replace(/^(\s*)\} ?/, "$1") : line;
+    if (optional.has(end - 1)) text = text.replace(/ ?\{$/, "");
+    return text !== line && text.trim() === "" ? [] : [text];
+  });
+  return sameButForBraces(path, lines, bare) ? bare : lines;
 }
 
 /** The places of each pair of braces that holds a body of one statement, and of its terminator. */

@@ -88,13 +88,16 @@ export async function mergeFormatted(
   let merge = await mergeVersions(styled);
 
   if (countConflicts(merge) > 0 && base.length > 0) {
-    const { mergeAllFormatted, mergeSorted, mergeUnwrapped } = await import("./second-tries.ts");
+    const { mergeAllFormatted, mergeBraced, mergeSorted, mergeUnwrapped } = await import(
+      "./second-tries.ts"
+    );
     if (!clean) {
       merge = (await mergeAllFormatted(tidy, versions)) ?? merge;
     } else {
       merge = await mergeSorted(clean, merge);
       const wasRewrapped = countConflicts(merge) > 0 && !sameLines(nearest.lines, base);
       if (wasRewrapped) merge = (await mergeUnwrapped(versions)) ?? merge;
+      if (countConflicts(merge) > 0) merge = (await mergeBraced(styled)) ?? merge;
     }
   }
   if (clean && countConflicts(merge) === 0 && merge.regions.some(joinsLines)) {

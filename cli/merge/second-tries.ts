@@ -1,9 +1,17 @@
-// Conflicts and noise that a formatter causes, by joining lines or sorting them, and ways to undo each.
+// Conflicts and noise that a formatter causes, by joining, sorting or bracing lines, and ways to undo each.
+import { sameButForBraces, unbrace } from "./braces.ts";
 import { diffLines } from "./diff.ts";
 import type { Style } from "./formatted.ts";
 import { mergeVersions, type Versions } from "./merge.ts";
 import { sameMeaning } from "./reformatted.ts";
-import { countConflicts, joinsLines, type Merge, type Region, render } from "./regions.ts";
+import {
+  countConflicts,
+  joinsLines,
+  type Merge,
+  mergeLines,
+  type Region,
+  render,
+} from "./regions.ts";
 import { sameLines } from "./text.ts";
 
 /** A merge with nothing left to decide. */
@@ -71,10 +79,34 @@ export function keepLineBreaks(path: string, merge: Merge): Merge {
   return sameMeaning(path, render(merge, "ours").lines, lines) ? settled(lines) : merge;
 }
 
+/**
+ * Braces around a one-statement body conflict with any change to it. Merging word by word keeps
+ * both, and is trusted only if it says what a line merge without such braces says.
+ */
+export async function mergeBraced(versions: Versions): Promise<Merge | undefined> {
+  const { path } = versions;
+  const local = unbrace(path, versions.local);
+  if (sameLines(local, versions.local)) return undefined;
+  const [base, upstream] = [unbrace(path, versions.base), unbrace(path, versions.upstream)];
+  const byLine = await mergeVersions({ path, base, local, upstream });
+  if (countConflicts(byLine) > 0) return undefined;
+
+  const [ours, theirs] = [split(versions.local.join("\n")), split(versions.upstream.join("\n"))];
+  const [words, ourWords] = [split(versions.base.join("\n")).map(bare), ours.map(bare)];
+  const byWord = mergeLines(words, ourWords, theirs.map(bare), diffLines(words, ourWords));
+  if (countConflicts(byWord) > 0) return undefined;
+  const lines = render({ ...byWord, ours, theirs }, "ours")
+    .lines.join("")
+    .split("\n");
+  return sameButForBraces(path, render(byLine, "ours").lines, lines) ? settled(lines) : undefined;
+}
+
+/** Words, strings and marks, each with the white space before it. */
+const split = (text: string): string[] =>
+  text.match(/\s*(?:[\w$#]+|"[^"\n]*"|'[^'\n]*'|\S)/g) ?? [];
+const bare = (piece: string): string => piece.trim().replaceAll("'", '"');
+
 function breakLike(model: string[], lines: string[]): string[] {
-  const split = (text: string): string[] =>
-    text.match(/\s*(?:[\w$#]+|"[^"\n]*"|'[^'\n]*'|\S)/g) ?? [];
-  const bare = (piece: string): string => piece.trim().replaceAll("'", '"');
   const [wanted, pieces] = [split(model.join("\n")), split(lines.join("\n"))];
   const end = { aStart: wanted.length, aEnd: wanted.length, bEnd: pieces.length };
 

@@ -131,9 +131,21 @@ for (const [name, tool] of Object.entries(tools)) {
     assert.deepEqual(editedFiles(dir), [CODE]);
     refuses(dir, ["remove", "audit"], "has_edits");
 
+    const before = read(dir, CODE);
+    const grow = (text) => text.replace("  return", "  log(user);\n  return");
+    publish(registry, "1.1.0", withGuard(grow(guard)));
+    raven(dir, ["update"]);
+    assert.match(read(dir, CODE), /=== ""\) \{\n.*throw .*\n *\}\n/);
+    ok(dir, "undo");
+
     publish(registry, "1.1.0", withGuard(guard.replace("a name", "an id")));
+    ok(dir, "update");
+    assert.equal(read(dir, CODE), before.replace("a name", "an id"));
+    ok(dir, "undo");
+
+    // An edit inside the braces still conflicts with upstream's to the same line.
+    edit(dir, CODE, "new Error", "new TypeError");
     exits(1, raven(dir, ["update"]));
-    assert.match(read(dir, CODE), /=== ""\) \{\n/);
   });
 }
 
@@ -147,9 +159,9 @@ for (const name of ["dprint", "deno fmt"] as const) {
     assert.match(before, /=== ""\) \{\n/);
     assert.deepEqual(editedFiles(dir), []);
 
-    publish(registry, "1.1.0", withGuard(guard.replace("100", "250")));
+    publish(registry, "1.1.0", withGuard(guard.replace("a name", "an id")));
     ok(dir, "update");
-    assert.equal(read(dir, CODE), before.replace("100", "250"));
+    assert.equal(read(dir, CODE), before.replace("a name", "an id"));
   });
 }
 
