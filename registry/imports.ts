@@ -16,8 +16,8 @@ export const isScript = (path: string): boolean => /\.(?:[cm]?[jt]s|[jt]sx)$/.te
 
 /**
  * Makes `#raven/x` and `@raven.js/x` relative, and gives relative specifiers the project's extension.
- * `path` is the file's path inside its module. Given the module's `files`, it also completes
- * specifiers that their author wrote as `./a` or `./a.js`.
+ * `path` is the file's path inside its module. Given the `files` that it can import, it also
+ * completes specifiers that their author wrote as `./a` or `./a.js`.
  */
 export function rewriteImports(
   text: string,
@@ -40,6 +40,11 @@ export function rewriteImports(
   return result + text.slice(copied);
 }
 
+/** A module's own files, and the index of each module that it depends on. */
+export function importableFiles(module: { files: string[]; dependsOn: string[] }): string[] {
+  return [...module.files, ...module.dependsOn.map((name) => `../${name}/index.ts`)];
+}
+
 function toSourceFile(specifier: string, path: string, files: readonly string[]): string {
   const named = parseModuleSpecifier(specifier);
   if (named) {
@@ -49,8 +54,7 @@ function toSourceFile(specifier: string, path: string, files: readonly string[])
     return `${"../".repeat(path.split("/").length)}${named.module}/${file}`;
   }
   if (!isRelative(specifier) || specifier.endsWith(".ts") || files.length === 0) return specifier;
-  const exists = (file: string) => files.includes(file) || /^\.\.\/[^/.]+\/index\.ts$/.test(file);
-  return completeSpecifier(specifier, path, exists) ?? specifier;
+  return completeSpecifier(specifier, path, (file) => files.includes(file)) ?? specifier;
 }
 
 function withExtension(specifier: string, extension: "ts" | "js"): string {

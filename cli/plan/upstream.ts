@@ -1,4 +1,4 @@
-import { isScript, rewriteImports } from "../../registry/imports.ts";
+import { importableFiles, isScript, rewriteImports } from "../../registry/imports.ts";
 import { decodeText, isBinary } from "../../registry/text.ts";
 import type { Offer } from "../project/catalog.ts";
 import { type Project, placeOf } from "../project/project.ts";
@@ -8,16 +8,12 @@ import type { ModuleRecord, TrackedFile } from "../project/records.ts";
 export async function readUpstream(project: Project, offer: Offer): Promise<Map<string, Buffer>> {
   const files = await offer.registry.readFiles(offer.name);
   if (offer.entry.item) return withoutOthersFiles(project, offer.name, files);
+  const importable = importableFiles(offer.entry);
   return new Map(
     [...files].map(([path, content]) => {
       if (!isScript(path) || isBinary(content)) return [path, content];
       const { text, encode } = decodeText(content);
-      const rewritten = rewriteImports(
-        text,
-        path,
-        project.settings.importExtension,
-        offer.entry.files,
-      );
+      const rewritten = rewriteImports(text, path, project.settings.importExtension, importable);
       return [path, rewritten === text ? content : encode(rewritten)];
     }),
   );

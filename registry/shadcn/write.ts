@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { RegistryError } from "../errors.ts";
 import { entryOf, type ModuleEntry, type Registry } from "../format.ts";
-import { rewriteImports } from "../imports.ts";
+import { importableFiles, rewriteImports } from "../imports.ts";
 import { decodeText, isBinary } from "../text.ts";
 
 /**
@@ -50,7 +50,7 @@ export async function writeItems(
 
 async function itemFiles(registry: Registry, module: string): Promise<object[]> {
   const files = await registry.readFiles(module);
-  const names = [...files.keys()];
+  const names = importableFiles(entryOf(registry, module));
   return [...files].map(([name, bytes]) => {
     const path = `${module}/${name}`;
     if (isBinary(bytes) || !(isUtf8(bytes) || bytes.includes(0))) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { findImports, rewriteImports } from "../../registry/imports.ts";
+import { findImports, importableFiles, rewriteImports } from "../../registry/imports.ts";
 
 /** In these statements, "real" is a specifier and "fake" only looks like one. */
 const TYPESCRIPT = [
@@ -118,7 +118,10 @@ test("relative specifiers get the project's extension", () => {
 });
 
 test("given the module's files, short specifiers are completed", () => {
-  const files = ["index.ts", "a.ts", "plain.js", "lib/index.ts", "lib/b.ts", "data.json"];
+  const files = importableFiles({
+    files: ["index.ts", "a.ts", "plain.js", "lib/index.ts", "lib/b.ts", "data.json"],
+    dependsOn: ["core"],
+  });
   const expected = {
     "./a": "./a.ts",
     "./a.js": "./a.ts",
@@ -127,6 +130,7 @@ test("given the module's files, short specifiers are completed", () => {
     "./data.json": "./data.json",
     "../core": "../core/index.ts",
     "../core/index.js": "../core/index.ts",
+    "../unknown/index.js": "../unknown/index.js",
   };
   for (const [before, after] of Object.entries(expected)) {
     assert.equal(rewrite(before, "index.ts", "ts", files), after);
