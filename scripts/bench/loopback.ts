@@ -5,7 +5,7 @@ import { alternate, geometricMean, median, ratios, table, withSpread } from "./s
 import { bundle, type Runtime, startServer } from "./shared/servers.ts";
 import { wrk } from "./shared/wrk.ts";
 
-const ROUNDS = Number(process.env["ROUNDS"] ?? 3);
+const ROUNDS = Number(process.env["ROUNDS"] ?? 9);
 
 const bare = { label: "No framework", app: "bare", env: {} };
 const raven = { label: "Raven", app: "raven", env: {} };

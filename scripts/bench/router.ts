@@ -12,33 +12,46 @@ const kinds = [
   { name: "Wildcard", route: "/files/*", request: "/files/a/b.txt" },
 ];
 
+const baseOf = (thing: number): string => `/api/things${String(thing).padStart(4, "0")}`;
+
 function routerWith(routes: number) {
   const router = new RadixRouter<number>();
   const things = routes / kinds.length;
   for (let thing = 0; thing < things; thing++) {
-    for (const { route } of kinds) router.add("GET", `/api/things${thing}${route}`, thing);
+    for (const { route } of kinds) router.add("GET", baseOf(thing) + route, thing);
   }
   return { router, things };
 }
 
 const [small, large] = [routerWith(100), routerWith(10_000)];
-const rows = [["Route", "100 routes", "10,000 routes", "Ratio"]];
+const contestants = [
+  { ...small, asked: small.things },
+  { ...large, asked: small.things },
+  // Asking for every route adds the processor's cache misses to the router's own work.
+  { ...large, asked: large.things },
+];
+const rows = [["Route", "100 routes, ns", "10,000 routes ÷ 100", "The same, with all in use"]];
 
 for (const { name, request } of kinds) {
-  const timesOf = await alternate([small, large], 21, ({ router, things }) => {
-    // Every route of this kind is asked for in turn, with a new string as a request would bring.
+  const timesOf = await alternate(contestants, 21, ({ router, things, asked }) => {
+    const thingAt = (index: number): number => ((index % asked) * things) / asked;
+    // A new string each time, as a request would bring.
     const paths = Array.from({ length: LOOKUPS }, (_, index) =>
-      Buffer.from(`/api/things${index % things}${request}`).toString(),
+      Buffer.from(`${baseOf(thingAt(index))}${request}`).toString(),
     );
     const start = performance.now();
     const allFound = paths.every(
-      (path, index) => router.find("GET", path)?.data === index % things,
+      (path, index) => router.find("GET", path)?.data === thingAt(index),
     );
     const elapsed = performance.now() - start;
     assert.ok(allFound);
     return (elapsed * 1e6) / LOOKUPS;
   });
-  const times = [small, large].map((size) => median(timesOf(size)).toFixed(0));
-  rows.push([name, ...times, withSpread(ratios(timesOf(large), timesOf(small)))]);
+  const [baseline = [], ...others] = contestants.map(timesOf);
+  rows.push([
+    name,
+    median(baseline).toFixed(0),
+    ...others.map((times) => withSpread(ratios(times, baseline))),
+  ]);
 }
-table("Nanoseconds a lookup, on Node", rows);
+table("The time for a lookup, on Node", rows);
