@@ -17,7 +17,7 @@ export async function planAdd(
   overwrite: boolean,
 ): Promise<void> {
   const { project, draft } = planner;
-  const upstream = await readUpstream({ ...project, records: planner.records }, offer);
+  const upstream = await readUpstream(project, offer, planner.records);
   const module = { name: offer.name, item: offer.entry.item !== undefined };
   const incoming = [...upstream].map(([file, base]) => {
     const path = placeOf(project, module, file);

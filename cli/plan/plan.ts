@@ -1,6 +1,11 @@
 import { restyle } from "../merge/index.ts";
 import { absolutePath, type Project } from "../project/project.ts";
-import { type ModuleRecord, recordPath, serializeRecord } from "../project/records.ts";
+import {
+  isSameRecord,
+  type ModuleRecord,
+  recordPath,
+  serializeRecord,
+} from "../project/records.ts";
 import { type Change, Draft } from "./draft.ts";
 
 export type FileAction =
@@ -71,10 +76,9 @@ export class Planner {
 
   saveRecord(record: ModuleRecord): void {
     this.records.set(record.name, record);
-    const content = serializeRecord(record);
     const previous = this.project.records.get(record.name);
-    if (previous && serializeRecord(previous).equals(content)) return;
-    this.compose(recordPath(record.name), content);
+    if (previous && isSameRecord(previous, record)) return;
+    this.compose(recordPath(record.name), serializeRecord(record));
     if (!this.draft.read(IGNORE_FILE)) this.draft.write(IGNORE_FILE, Buffer.from("local/\n"));
   }
 
@@ -85,7 +89,7 @@ export class Planner {
 
   /** The files' contents in the project's style, by path. */
   async restyle(files: Map<string, Buffer>): Promise<Map<string, Buffer>> {
-    if (!this.project.formatter) return files;
+    if (files.size === 0 || !this.project.formatter) return files;
     const entries = [...files];
     const styled = await restyle(
       entries.map(([path, content]) => ({ path: absolutePath(this.project, path), content })),

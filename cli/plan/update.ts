@@ -63,7 +63,7 @@ async function updateModule(
 
   const { name } = record;
   const { version } = offer.registry;
-  const upstream = await readUpstream({ ...planner.project, records: planner.records }, offer);
+  const upstream = await readUpstream(planner.project, offer, planner.records);
   const label = `upstream (${name} ${version})`;
   const { reports, bases } = await updateFiles(planner, record, upstream, { prefer, label });
 

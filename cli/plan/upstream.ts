@@ -5,9 +5,13 @@ import { type Project, placeOf } from "../project/project.ts";
 import type { ModuleRecord, TrackedFile } from "../project/records.ts";
 
 /** A module's files as this project would receive them, before any formatter. */
-export async function readUpstream(project: Project, offer: Offer): Promise<Map<string, Buffer>> {
+export async function readUpstream(
+  project: Project,
+  offer: Offer,
+  records = project.records,
+): Promise<Map<string, Buffer>> {
   const files = await offer.registry.readFiles(offer.name);
-  if (offer.entry.item) return withoutOthersFiles(project, offer.name, files);
+  if (offer.entry.item) return withoutOthersFiles({ ...project, records }, offer.name, files);
   const importable = importableFiles(offer.entry);
   return new Map(
     [...files].map(([path, content]) => {

@@ -14,8 +14,19 @@ export interface Project {
 }
 
 export function loadProject(dir: string, settings: Settings, format: boolean): Project {
-  const formatter = format ? findFormatter(dir, { runtime: settings.runtime, warn }) : undefined;
-  return { dir, settings, records: readRecords(dir), formatter };
+  let found: { formatter: Formatter | undefined } | undefined = format
+    ? undefined
+    : { formatter: undefined };
+  return {
+    dir,
+    settings,
+    records: readRecords(dir),
+    // Looked for on first use: a project that nobody has touched needs none.
+    get formatter() {
+      found ??= { formatter: findFormatter(dir, { runtime: settings.runtime, warn }) };
+      return found.formatter;
+    },
+  };
 }
 
 type Placed = Pick<ModuleRecord, "name" | "item">;

@@ -69,6 +69,16 @@ export function serializeRecord(record: ModuleRecord): Buffer {
   });
 }
 
+/** Whether both would be saved alike, found without the cost of serializing their texts. */
+export function isSameRecord(a: ModuleRecord, b: ModuleRecord): boolean {
+  const head = (record: ModuleRecord): Buffer => serializeRecord({ ...record, files: new Map() });
+  const isInB = ([path, { base, written }]: [string, TrackedFile]): boolean => {
+    const other = b.files.get(path);
+    return other !== undefined && other.written === written && other.base.equals(base);
+  };
+  return a.files.size === b.files.size && [...a.files].every(isInB) && head(a).equals(head(b));
+}
+
 function parseRecord(name: string, bytes: Buffer): ModuleRecord {
   const path = recordPath(name);
   const json = parseJsonObject(bytes, path);

@@ -1,7 +1,6 @@
 // Read here, not by get-tsconfig: that takes only UTF-8, passes over syntax errors, and doesn't
 // say which file an option came from, which an edit to inherited `paths` needs.
 import { existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { warn } from "../output/terminal.ts";
 import { isFolder, leavesFolder, portablePath, walk } from "./files.ts";
@@ -111,7 +110,7 @@ function resolveExtends(name: string, from: string): string | undefined {
   const specifier = name.replaceAll("\\", "/");
   for (const candidate of [specifier, `${specifier}.json`, `${specifier}/tsconfig.json`]) {
     try {
-      const file = createRequire(from).resolve(candidate);
+      const file = process.getBuiltinModule("node:module").createRequire(from).resolve(candidate);
       if (!/\.[cm]?js$/.test(file)) return file;
     } catch {
       // Not there under this spelling.

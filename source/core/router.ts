@@ -137,7 +137,7 @@ export function parsePattern(path: string): Segment[] {
     if (!text.startsWith(":")) return { kind: "static", text: decodeStatic(text, path) };
 
     const name = text.slice(1);
-    if (!/^[\p{L}\p{N}_$-]+$/u.test(name) || name === "__proto__") {
+    if (!/^[\w$\u00c0-\uffff-]+$/.test(name) || name === "__proto__") {
       throw invalidRoute(path, 'a parameter is a whole segment with a name, such as ":id"');
     }
     if (names.has(name)) throw invalidRoute(path, `the parameter ":${name}" is repeated`);

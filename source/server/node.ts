@@ -9,7 +9,8 @@ import { fail, NodeResponse, send } from "./node-response.ts";
 const KEEP_ALIVE_MILLISECONDS = 72_000;
 
 export async function listenOnNode(app: Raven, { port, hostname }: Address): Promise<Listener> {
-  const { createServer } = await import("node:http"); // Here, so that Bun and Deno never load it.
+  // Here, so that Bun and Deno never load it.
+  const { createServer } = process.getBuiltinModule("node:http");
   const options = { keepAliveTimeout: KEEP_ALIVE_MILLISECONDS, joinDuplicateHeaders: true };
 
   const server = createServer(options, (incoming, outgoing) => {

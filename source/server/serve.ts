@@ -1,4 +1,3 @@
-import process from "node:process";
 import { type Raven, RavenError } from "#raven/core";
 import { listenOnBun } from "./bun.ts";
 import { listenOnDeno } from "./deno.ts";

@@ -1,5 +1,3 @@
-import process from "node:process";
-
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 
 /** Ctrl-C under `npm start` arrives twice: from the terminal, and passed on by npm. */

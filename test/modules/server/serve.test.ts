@@ -3,10 +3,12 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import process from "node:process";
 import { test } from "node:test";
+import fc from "fast-check";
 import {
   BodyState,
   ConnectionState,
   HeadersState,
+  ParamsState,
   QueryState,
   Raven,
   RavenContext,
@@ -318,4 +320,51 @@ test("a body that is still arriving when the server closes is read to its end", 
   socket.destroy();
   assert.match(answer, /^HTTP\/1.1 200/);
   await closed;
+});
+
+test("no raw spelling of a target reaches a route while dodging its guard", async () => {
+  const app = new Raven().beforeHandle(() => new Response(null, { status: 401 }), {
+    include: "/admin/*",
+  });
+  app.get("/admin/:id", () => "secret").get("/*", () => ParamsState.getOrFailed()["*"]);
+  const pieces = [
+    "/",
+    "/",
+    "\\",
+    "%2F",
+    "%5c",
+    ".",
+    "..",
+    "%2e",
+    "admin",
+    "%61dmin",
+    "x",
+    "#",
+    "?",
+    ";",
+  ];
+  const targets = fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 7 });
+  await withServer(app, async (server) => {
+    const property = fc.asyncProperty(targets, async (parts) => {
+      const [head, body] = (await sendRaw(server, get(`/${parts.join("")}`))).split("\r\n\r\n");
+      assert.match(head, /^HTTP\/1.1 (200|400|401)/);
+      if (head.includes(" 200 ")) assert.doesNotMatch(body, /secret|^[/\\]*admin([/\\]|$)/);
+    });
+    await fc.assert(property, { seed: 7, numRuns: 300 });
+  });
+});
+
+test("the runtime's own server takes app.fetch as it is", {
+  skip: !globalThis.Bun && !globalThis.Deno,
+}, async () => {
+  const app = new Raven().post("/", () => [ConnectionState.get().remoteAddress, BodyState.get()]);
+  const address = { port: 0, hostname: "127.0.0.1" };
+  const server = globalThis.Bun
+    ? Bun.serve({ ...address, fetch: app.fetch })
+    : Deno.serve({ ...address, onListen() {} }, app.fetch);
+  const answer = await summary(
+    fetch(`http://127.0.0.1:${server.port ?? server.addr.port}`, post("1")),
+  );
+  await (server.stop?.(true) ?? server.shutdown());
+  assert.equal(answer, '200 ["127.0.0.1",1]');
 });
