@@ -52,7 +52,7 @@ function startReading(exchange: Exchange, limit: number): Promise<Bytes> {
   const declared = request.headers.get("content-length");
   if (declared !== null && Number(declared) > limit) throw tooLarge(limit);
   // An HTTP server delivers no more than was declared, so then one quick read is safe.
-  if (declared !== null && exchange.fromSocket && !request.headers.has("transfer-encoding")) {
+  if (declared !== null && exchange.fromSocket && !request.headers.get("transfer-encoding")) {
     return (request as Request & HasBytes).bytes() as Promise<Bytes>;
   }
   return readChunks(exchange, limit);

@@ -59,7 +59,9 @@ export function listHeaders(
   const list: HeaderList = [];
   if (contentType && !headers?.has("content-type")) list.push(["content-type", contentType]);
   for (const header of app.defaultHeaders) {
-    if (!headers?.get(header[0])?.replaces) list.push(header);
+    const isSet =
+      headers?.get(header[0])?.replaces || (contentType && header[0] === "content-type");
+    if (!isSet) list.push(header);
   }
   headers?.forEach(({ values }, name) => {
     for (const value of values) list.push([name, value]);

@@ -1,10 +1,10 @@
 import { RavenError } from "./errors.ts";
 import type { Body, Exchange } from "./exchange.ts";
-import { listHeaders } from "./headers.ts";
+import { type HeaderList, listHeaders } from "./headers.ts";
 import { currentExchange } from "./state.ts";
 import { discard, isStream, ON_BUN, streamInScope, toBytes } from "./stream.ts";
 
-const TEXT = "text/plain;charset=utf-8";
+const TEXT = "text/plain;charset=UTF-8";
 const JSON_TEXT = "application/json";
 const BINARY = "application/octet-stream";
 
@@ -56,12 +56,16 @@ function replyText(exchange: Exchange, text: string, type: string): Response {
   const { usualHeads } = exchange.app;
   let head = usualHeads.get(type);
   if (!head) {
-    head = { status: 200, headers: listHeaders(exchange, type) };
-    // Bun copies another Response's head several times faster than it reads a list.
-    if (ON_BUN) head = new Response(null, head);
+    head = toHead(listHeaders(exchange, type));
     usualHeads.set(type, head);
   }
   return exchange.createResponse(text, head);
+}
+
+/** The form that this runtime reads fastest, by a factor of two or more. */
+function toHead(headers: HeaderList): ResponseInit {
+  if (ON_BUN) return new Response(null, { headers });
+  return { status: 200, headers: "Deno" in globalThis ? Object.fromEntries(headers) : headers };
 }
 
 function reply(exchange: Exchange, content: Body, type: string | undefined): Response {

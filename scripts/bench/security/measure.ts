@@ -1,9 +1,4 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { alternate } from "../shared/measure.ts";
-
-setFlagsFromString("--expose-gc");
-export const collectGarbage: () => void = runInNewContext("gc");
 
 /** The nth IPv4 address, as a flat string like one that a socket reports. */
 export const address = (n: number): string =>

@@ -1,8 +1,13 @@
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { RateLimiterMemory } from "rate-limiter-flexible";
 import { memoryStore } from "../../../source/security/index.ts";
 import { algorithms } from "../../../source/security/rate-limit/store.ts";
 import { table } from "../shared/measure.ts";
-import { address, collectGarbage } from "./measure.ts";
+import { address } from "./measure.ts";
+
+setFlagsFromString("--expose-gc");
+const collectGarbage: () => void = runInNewContext("gc");
 
 const MILLION = 1_000_000;
 const windowMs = 900_000;

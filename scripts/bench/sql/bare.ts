@@ -4,6 +4,8 @@ import mysql from "mysql2/promise";
 import postgres from "postgres";
 import { BetterSqlite3, onBun } from "../../../test/modules/sql/drivers.ts";
 
+declare const Bun: { SQL: new (url: string) => postgres.Sql };
+
 export type Read = (id: number) => unknown;
 
 interface BareDriver {

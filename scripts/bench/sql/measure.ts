@@ -28,7 +28,7 @@ async function readsPerSecond(read: Read, milliseconds: number): Promise<number>
   return (reads * 1000) / (performance.now() - start);
 }
 
-const dialect = process.argv[2];
+const dialect = process.argv[2] ?? "sqlite";
 const folder = mkdtempSync(join(tmpdir(), "raven-bench-"));
 const url: string = servers[dialect] ?? `sqlite://${join(folder, "bench.db")}`;
 const app = new Raven();

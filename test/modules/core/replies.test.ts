@@ -19,7 +19,7 @@ import {
   withServer,
 } from "../../support/transports.ts";
 
-const TEXT = "text/plain;charset=utf-8";
+const TEXT = "text/plain;charset=UTF-8";
 const BINARY = "application/octet-stream";
 const bytes = (text: string) => new TextEncoder().encode(text);
 

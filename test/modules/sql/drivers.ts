@@ -1,12 +1,13 @@
 import { createRequire } from "node:module";
 import process from "node:process";
+import type { SqlDriver } from "../../../source/sql/index.ts";
 import { mysqlDriver } from "../../../source/sql-mysql/index.ts";
 import { postgresDriver } from "../../../source/sql-postgres/index.ts";
 import { sqliteDriver } from "../../../source/sql-sqlite/index.ts";
 
-export const servers = {
-  postgres: process.env.RAVEN_TEST_POSTGRES ?? "postgres://postgres@127.0.0.1:5432/test",
-  mysql: process.env.RAVEN_TEST_MYSQL ?? "mysql://root@127.0.0.1:3306/test",
+export const servers: Record<string, string> = {
+  postgres: process.env["RAVEN_TEST_POSTGRES"] ?? "postgres://postgres@127.0.0.1:5432/test",
+  mysql: process.env["RAVEN_TEST_MYSQL"] ?? "mysql://root@127.0.0.1:3306/test",
 };
 
 export const onBun = "Bun" in globalThis;
@@ -16,11 +17,12 @@ export const BetterSqlite3 = process.getBuiltinModule("node:sqlite")
   ? undefined
   : createRequire(import.meta.url)("better-sqlite3");
 
-const drivers = {
+const drivers: Record<string, (url: string) => SqlDriver> = {
   sqlite: (url) => sqliteDriver(url, { Database: BetterSqlite3 }),
   postgres: postgresDriver,
   mysql: mysqlDriver,
 };
 
 /** What a user of this runtime passes to `sqlPlugin`. */
-export const sourceFor = (dialect, url) => (onBun ? url : drivers[dialect](url));
+export const sourceFor = (dialect: string, url: string) =>
+  onBun ? url : (drivers[dialect]?.(url) ?? url);

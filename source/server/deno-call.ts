@@ -1,0 +1,151 @@
+// One request on Deno, with what Deno leaves out: a signal that means "the client left", and a way
+// to end the request by force.
+import type { Connection, Raven } from "#raven/core";
+import { isValidHost, LINGER_MILLISECONDS } from "./listener.ts";
+
+export interface Info {
+  readonly remoteAddr: { readonly hostname: string };
+}
+
+export function unavailable(): Response {
+  return new Response(null, { status: 503, headers: { connection: "close" } });
+}
+
+/** Reading `body` to find out would turn a string into a stream, and lose its length. */
+class NoticingResponse extends Response {
+  readonly isStream: boolean;
+
+  constructor(body?: ConstructorParameters<typeof Response>[0], init?: ResponseInit) {
+    super(body, init);
+    this.isStream = body instanceof ReadableStream;
+  }
+}
+
+const CALL = Symbol("call");
+type WatchedRequest = Request & { [CALL]: Call };
+
+/** A prototype for the requests that the app is given. Changing each one by itself is far slower. */
+const watchedRequest: object = Object.create(Request.prototype, {
+  signal: {
+    get(this: WatchedRequest): AbortSignal {
+      return this[CALL].signal();
+    },
+  },
+  bytes: {
+    async value(this: WatchedRequest): Promise<Uint8Array> {
+      const buffer = await this.arrayBuffer();
+      this[CALL].isUploading = false;
+      return new Uint8Array(buffer);
+    },
+  },
+});
+
+export class Call implements Connection {
+  readonly Response = NoticingResponse;
+  readonly fromSocket = true;
+  /** Whether some of the request's body may be yet to come. */
+  isUploading: boolean;
+  readonly #request: Request;
+  readonly #info: Info;
+  readonly #open: Set<Call>;
+  #aborter: AbortController | undefined;
+  #answered = false;
+  #abandoned = false;
+  #end: (() => void) | undefined;
+
+  constructor(request: Request, info: Info, open: Set<Call>) {
+    this.#request = request;
+    this.#info = info;
+    this.#open = open;
+    this.isUploading = request.method !== "GET" && request.method !== "HEAD";
+    Object.setPrototypeOf(request, watchedRequest)[CALL] = this;
+  }
+
+  get remoteAddress(): string {
+    return this.#info.remoteAddr.hostname;
+  }
+
+  answer(app: Raven): Response | Promise<Response> {
+    if (!isValidHost(this.#request.headers.get("host") ?? "localhost")) {
+      return new Response(null, { status: 400 });
+    }
+    const outcome = app.fetch(this.#request, this);
+    if (!(outcome instanceof Promise)) return this.#deliver(outcome);
+    this.#open.add(this);
+    return new Promise<Response>((resolve, reject) => {
+      this.#end = () => resolve(unavailable());
+      outcome.then(resolve, reject);
+    }).then((response) => this.#deliver(response));
+  }
+
+  cut(): void {
+    this.#abandon();
+    this.#end?.();
+  }
+
+  /** Deno aborts its own signal after a successful reply too. This one means the client left. */
+  signal(): AbortSignal {
+    if (this.#aborter) return this.#aborter.signal;
+    this.#aborter = new AbortController();
+    if (this.#abandoned) this.#abandon();
+    else if (!this.#answered) {
+      const own: AbortSignal = Reflect.get(Request.prototype, "signal", this.#request);
+      if (own.aborted) this.#abandon();
+      own.addEventListener("abort", () => this.#answered || this.#abandon());
+    }
+    return this.#aborter.signal;
+  }
+
+  #abandon(): void {
+    this.#abandoned = true;
+    this.#aborter?.abort();
+  }
+
+  #deliver(response: Response): Response | Promise<Response> {
+    this.#answered = true;
+    this.isUploading = false;
+    if (this.#end) this.#open.delete(this);
+    const upload = response.status >= 400 && response.status < 500 && this.#request.body;
+    if (upload && !upload.locked) return linger(response, upload);
+    const body = response instanceof NoticingResponse && response.isStream && response.body;
+    return body ? new Response(this.#watch(body), response) : response;
+  }
+
+  /** Once a stream has begun, its being cancelled is the only sign that the client left. */
+  #watch(body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+    const reader = body.getReader();
+    const forget = (): boolean => this.#open.delete(this);
+    this.#open.add(this);
+    reader.closed.then(forget, forget);
+    this.#end = () => void reader.cancel().catch(() => {});
+    return new ReadableStream<Uint8Array>(
+      {
+        pull: async (controller) => {
+          const { done, value } = await reader.read();
+          if (!done) controller.enqueue(value);
+          // An error, so that the client does not take a stream that was cut for a whole one.
+          else if (this.#abandoned) controller.error(new Error("The response was cut short"));
+          else controller.close();
+        },
+        cancel: () => this.cut(),
+      },
+      { highWaterMark: 0 },
+    );
+  }
+}
+
+/** Deno closes the connection when the response ends, so the end waits for the upload's. */
+async function linger(response: Response, upload: ReadableStream<Uint8Array>): Promise<Response> {
+  const bytes = new Uint8Array(await response.arrayBuffer());
+  const headers = new Headers(response.headers);
+  headers.set("content-length", String(bytes.length));
+  const signal = AbortSignal.timeout(LINGER_MILLISECONDS);
+  const body = new ReadableStream<Uint8Array>({
+    async start(controller) {
+      controller.enqueue(bytes);
+      await upload.pipeTo(new WritableStream(), { signal }).catch(() => {});
+      controller.close();
+    },
+  });
+  return new Response(body, { status: response.status, headers });
+}
