@@ -40,14 +40,16 @@ function attempt<T>(exchange: Exchange, input: T, step: Step<T>): Outcome {
 
 /** Never throws or rejects. */
 export function respond(exchange: Exchange): Outcome {
-  return attempt(exchange, exchange.request, begin);
+  try {
+    const hooks = exchange.app.onRequest;
+    if (hooks.length === 0) return dispatch(exchange);
+    return proceed(exchange, firstAnswer(exchange, hooks, exchange.request), dispatch);
+  } catch (error) {
+    return recover(exchange, error);
+  }
 }
 
-function begin(exchange: Exchange, request: Request): Outcome {
-  return proceed(exchange, firstAnswer(exchange, exchange.app.onRequest, request), dispatch);
-}
-
-function dispatch(exchange: Exchange, earlyAnswer: Response | undefined): Outcome {
+function dispatch(exchange: Exchange, earlyAnswer?: Response): Outcome {
   if (earlyAnswer) return finish(exchange, earlyAnswer);
   const { app, request, method } = exchange;
   const { path, search } = splitUrl(request.url);
@@ -101,10 +103,11 @@ function parseBody(exchange: Exchange, route: Route, context: Context): Outcome 
 }
 
 function guard(exchange: Exchange, route: Route): Outcome {
+  if (route.beforeHandle.length === 0) return handle(exchange);
   return proceed(exchange, firstAnswer(exchange, route.beforeHandle, undefined), handle);
 }
 
-function handle(exchange: Exchange, hookAnswer: Response | undefined): Outcome {
+function handle(exchange: Exchange, hookAnswer?: Response): Outcome {
   return proceed(exchange, hookAnswer ?? exchange.route?.handler(), reply);
 }
 
@@ -118,7 +121,9 @@ function reply(exchange: Exchange, value: unknown): Outcome {
 /** Every response passes here, once. So a failure here cannot go back to `recover`. */
 function finish(exchange: Exchange, response: Response): Outcome {
   try {
-    const passed = passThrough(exchange, exchange.app.onResponse, response);
+    const hooks = exchange.app.onResponse;
+    if (hooks.length === 0) return seal(exchange, response);
+    const passed = passThrough(exchange, hooks, response);
     if (!(passed instanceof Promise)) return seal(exchange, passed);
     return passed.then((last) => seal(exchange, last)).catch((error) => giveUp(exchange, error));
   } catch (error) {
