@@ -74,12 +74,11 @@ export function applyHeaders({ headers }: Exchange, response: Response): void {
   headers?.forEach((header, name) => {
     if (header.appliedTo === response) return;
     header.appliedTo = response;
-    if (header.replaces) response.headers.delete(name);
     // A hook's replacement often copies the headers of the response before it.
-    const present = `, ${response.headers.get(name) ?? ""}, `;
-    for (const value of header.values) {
-      if (header.replaces || !present.includes(`, ${value}, `))
-        response.headers.append(name, value);
-    }
+    const present = header.replaces ? "" : `, ${response.headers.get(name) ?? ""}, `;
+    header.values.forEach((value, index) => {
+      if (header.replaces && index === 0) response.headers.set(name, value);
+      else if (!present.includes(`, ${value}, `)) response.headers.append(name, value);
+    });
   });
 }

@@ -52,7 +52,8 @@ function replyJson(exchange: Exchange, value: object): Response {
 
 /** Most replies have the same status and headers as the last, so those are put together once. */
 function replyText(exchange: Exchange, text: string, type: string): Response {
-  if (exchange.status || exchange.headers) return reply(exchange, text, type);
+  // On Bun, adding a few headers to that afterwards is still the quicker way.
+  if (exchange.status || (exchange.headers && !ON_BUN)) return reply(exchange, text, type);
   const { usualHeads } = exchange.app;
   let head = usualHeads.get(type);
   if (!head) {
