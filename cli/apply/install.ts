@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { LOCKS } from "package-manager-detector/constants";
 import { x } from "tinyexec";
 import { CliError } from "../errors.ts";
-import { withProgress } from "../output/terminal.ts";
+import { warn, withProgress } from "../output/terminal.ts";
 import { list, shellWord } from "../output/words.ts";
 import { Draft } from "../plan/draft.ts";
 import { conflictsOf, type Plan } from "../plan/plan.ts";
@@ -24,9 +24,15 @@ export async function installPackages(
   for (const path of paths) watched.read(path);
 
   const names = list(plan.packages.map(({ name }) => name));
+  const place = portablePath(process.cwd(), dir);
+  const command = [manager.name, ...manager.installArgs].join(" ");
+  const retry = `run \`${place ? `cd ${shellWord(place)} && ` : ""}${command}\``;
+  const interrupted = (): void => warn(`The files were written. To install ${names}, ${retry}.`);
+  process.prependOnceListener("SIGINT", interrupted);
   const problem = await withProgress(`Installing ${names} with ${manager.name}`, () =>
     run(dir, manager),
   );
+  process.off("SIGINT", interrupted);
 
   for (const path of paths) watched.write(path, readIfPresent(join(dir, path)));
   if (journal.command !== "init" && watched.changes.length > 0) {
@@ -41,14 +47,12 @@ export async function installPackages(
   }
   if (problem === undefined) return;
 
-  const place = portablePath(process.cwd(), dir);
-  const command = [manager.name, ...manager.installArgs].join(" ");
   const conflicts = conflictsOf(plan).map(({ path }) => path);
   const also = conflicts.length > 0 ? `\nAlso resolve the conflicts in ${list(conflicts)}.` : "";
   throw new CliError(
     "install_failed",
     `The files were written, but installing ${names} failed.\n${problem}`,
-    `To retry, run \`${place ? `cd ${shellWord(place)} && ` : ""}${command}\`.${also}`,
+    `To retry, ${retry}.${also}`,
   );
 }
 

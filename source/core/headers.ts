@@ -53,7 +53,7 @@ export function forgetBodyHeaders({ headers }: Exchange): void {
 
 /** Every header of a new response. Passing them at once is far cheaper than adding them later. */
 export function listHeaders(
-  { app, headers }: Exchange,
+  { app, headers }: Pick<Exchange, "app" | "headers">,
   contentType: string | undefined,
 ): HeaderList {
   const list: HeaderList = [];

@@ -57,7 +57,8 @@ function replyText(exchange: Exchange, text: string, type: string): Response {
   const { usualHeads } = exchange.app;
   let head = usualHeads.get(type);
   if (!head) {
-    head = toHead(listHeaders(exchange, type));
+    // Of the app alone: every later request gets this head.
+    head = toHead(listHeaders({ app: exchange.app, headers: undefined }, type));
     usualHeads.set(type, head);
   }
   return exchange.createResponse(text, head);

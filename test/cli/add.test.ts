@@ -209,3 +209,14 @@ test("colour follows FORCE_COLOR and NO_COLOR, and is off in a pipe", () => {
   for (const env of [{ CI: "true" }, { FORCE_COLOR: "0" }, { NO_COLOR: "1" }])
     assert.equal(isColored(env), false);
 });
+
+test("Ctrl-C during an install exits with 130, and says that the files were written", () => {
+  const bin = tempDir({ npm: "#!/bin/sh\nkill -INT $PPID\nsleep 1\n" });
+  chmodSync(join(bin, "npm"), 0o755);
+  const env = { PATH: [bin, process.env.PATH].join(delimiter) };
+  const dir = project();
+  const { stderr } = exits(130, raven(dir, ["add", "audit"], { env }));
+  assert.match(stderr, /The files were written.*`npm install`/);
+  ok(dir, "undo");
+  assert.ok(!existsSync(join(dir, "raven/audit")));
+});

@@ -256,12 +256,14 @@ testBothWays("a header stays Latin-1 beside a UTF-8 body", async (open) => {
 testBothWays("replies share no headers, and see defaults that were added later", async (open) => {
   const app = new Raven().get("/", () => "a");
   app.get("/marked", () => "b", { beforeResponse: ({ headers }) => headers.set("x-a", "1") });
+  app.get("/own", () => "c", { beforeHandle: () => setHeader("x-a", "0") });
   const send = open(app);
   const headerOf = async (path) => {
     const response = await send(path);
     await response.text();
     return response.headers.get("x-a");
   };
+  assert.deepEqual([await headerOf("/own"), await headerOf("/")], ["0", null]);
   assert.deepEqual([await headerOf("/marked"), await headerOf("/")], ["1", null]);
   app.defaultHeaders({ "x-a": "2" });
   assert.equal(await headerOf("/"), "2");
