@@ -7,7 +7,7 @@ import { start } from "./project.ts";
 const UNLIMITED = { RATE_LIMIT: "100000000" };
 
 /** Sends SIGTERM in the middle of a stream of writes, restarts, and compares what was stored. */
-export async function assertLosesNothing(t, dir, env) {
+export async function assertLosesNothing(t, runtime, dir, env) {
   const server = await start(t, dir, { ...env, ...UNLIMITED });
   const created = [];
   const deadline = Date.now() + 60_000;
@@ -17,8 +17,8 @@ export async function assertLosesNothing(t, dir, env) {
     for (let count = 0; Date.now() < deadline; count++) {
       const title = `${worker}-${count}`;
       const answer = await server.call("POST", "/notes", { title }).catch(() => undefined);
-      // Turned away. If it was handled after all, the comparison shows it.
-      if (!answer || answer.status === 503) return;
+      // Turned away, which Deno may do with a 503. If it was handled, the comparison shows it.
+      if (!answer || (runtime === "deno" && answer.status === 503)) return;
       assert.equal(answer.status, 201);
       if (created.push(title) === 200) progress.emit("busy");
     }

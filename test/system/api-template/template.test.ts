@@ -5,25 +5,25 @@ import { join } from "node:path";
 import { before, describe, test } from "node:test";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import postgres from "postgres";
+import { skip } from "../../modules/sql/databases.ts";
+import { servers } from "../../modules/sql/drivers.ts";
 import { exits, run, tempDir, write } from "../../support/cli.ts";
 import { isListening, skipUnless } from "../../support/services.ts";
 import { freePort } from "../security/processes.ts";
 import { assertLosesNothing } from "./load.ts";
 import { installPackedCli, link, pathWith, start } from "./project.ts";
 
-const withoutServices =
-  skipUnless(await isListening(5432), "PostgreSQL") || skipUnless(await isListening(6379), "Redis");
+const withoutServices = skip.postgres || skipUnless(await isListening(6379), "Redis");
 
 const raven = installPackedCli();
 
 /** A database of the test's own. */
 async function createDatabase(t) {
-  const server = "postgres://postgres@127.0.0.1:5432";
   const name = `raven_api_${randomBytes(6).toString("hex")}`;
-  const admin = postgres(`${server}/postgres`, { max: 1 });
+  const admin = postgres(servers.postgres, { max: 1 });
   await admin`CREATE DATABASE ${admin(name)}`;
   t.after(() => admin`DROP DATABASE ${admin(name)} WITH (FORCE)`.finally(() => admin.end()));
-  return `${server}/${name}`;
+  return new URL(`/${name}`, servers.postgres).href;
 }
 
 const scriptRunners = { node: ["npm", "run"], bun: ["bun", "run"], deno: ["deno", "task"] };
@@ -87,12 +87,13 @@ for (const [runtime, [runner, verb]] of Object.entries(scriptRunners)) {
     });
 
     test("loses nothing to SIGTERM under load, on SQLite", (t) =>
-      assertLosesNothing(t, dir, { ...env, DATABASE_URL: "sqlite://./load.db" }));
+      assertLosesNothing(t, runtime, dir, { ...env, DATABASE_URL: "sqlite://./load.db" }));
 
     test(
       "loses nothing to SIGTERM under load, on PostgreSQL",
       { skip: withoutServices },
-      async (t) => assertLosesNothing(t, dir, { ...env, DATABASE_URL: await createDatabase(t) }),
+      async (t) =>
+        assertLosesNothing(t, runtime, dir, { ...env, DATABASE_URL: await createDatabase(t) }),
     );
 
     test("shares notes and limits between two instances", { skip: withoutServices }, async (t) => {
