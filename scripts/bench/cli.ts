@@ -1,17 +1,10 @@
 // The everyday commands, with no formatter, against an empty Node process.
 import assert from "node:assert/strict";
-import { cpSync } from "node:fs";
-import { createProject, edit, ok, tempDir } from "../../test/support/cli.ts";
+import { createProject, edit, ok } from "../../test/support/cli.ts";
 import { alternate, median, ratios, table, withSpread } from "./shared/measure.ts";
-import { timeNode, timeRaven } from "./shared/processes.ts";
+import { copyOf, timeNode, timeRaven } from "./shared/processes.ts";
 
 const fresh = createProject({ "package.json": "{}\n" }, "--runtime", "node");
-
-function copyOf(project: string): string {
-  const copy = tempDir();
-  cpSync(project, copy, { recursive: true });
-  return copy;
-}
 
 const untouched = copyOf(fresh);
 ok(untouched, "add", "schema-validator", "--no-install");

@@ -1,8 +1,7 @@
 // How long an update takes, against an empty Node process started in the same rounds.
-import { cpSync, rmSync } from "node:fs";
-import { tempDir } from "../../../test/support/cli.ts";
+import { rmSync } from "node:fs";
 import { median, ratios, table, withSpread } from "../shared/measure.ts";
-import { timeNode, timeRaven } from "../shared/processes.ts";
+import { copyOf, timeNode, timeRaven } from "../shared/processes.ts";
 import { prepareUpdate, UPDATE, type Versions } from "./project.ts";
 
 /** Functions of five lines. `step` says what each adds. */
@@ -60,8 +59,7 @@ export function printSpeed(): void {
     const updates: number[] = [];
     const empties: number[] = [];
     for (let round = 0; round < rounds; round++) {
-      const project = tempDir();
-      cpSync(template, project, { recursive: true });
+      const project = copyOf(template);
       empties.push(timeNode(project, ["-e", "0"]).milliseconds);
       updates.push(timeRaven(project, UPDATE, code).milliseconds);
       rmSync(project, { recursive: true });

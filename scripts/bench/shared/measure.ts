@@ -1,7 +1,3 @@
-// Node reads these certificates as it starts. That can double the time of an empty process, which
-// would flatter every ratio to one.
-delete process.env["NODE_EXTRA_CA_CERTS"];
-
 /** Prints a Markdown table. The first row is its head. */
 export function table(title: string, rows: (string | number)[][]): void {
   const [head = [], ...body] = rows;

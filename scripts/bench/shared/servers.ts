@@ -5,6 +5,7 @@ import { type AddressInfo, connect, createServer } from "node:net";
 import { setTimeout } from "node:timers/promises";
 import { buildSync } from "esbuild";
 import { repository, runtimes } from "../../../test/support/runtimes.ts";
+import { NO_EXTRA_CERTIFICATES } from "./processes.ts";
 
 export type Runtime = keyof typeof runtimes;
 
@@ -58,7 +59,13 @@ export async function startServer(
   const args = runtime === "deno" ? [...runtimes.deno.run, file] : [file];
   const start = performance.now();
   const child = spawn(...pinned(0, runtimes[runtime].command, args), {
-    env: { ...process.env, ...env, NODE_ENV: "production", PORT: String(port) },
+    env: {
+      ...process.env,
+      ...NO_EXTRA_CERTIFICATES,
+      ...env,
+      NODE_ENV: "production",
+      PORT: String(port),
+    },
     stdio: ["ignore", "ignore", "inherit"],
   });
   running.add(child);
