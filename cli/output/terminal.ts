@@ -1,5 +1,6 @@
 import { printable } from "../../registry/text.ts";
 import { stderr, stdout } from "./channel.ts";
+import { unicodeEscape } from "./words.ts";
 
 export const { color } = stdout;
 
@@ -74,9 +75,10 @@ export function isInteractive(): boolean {
 
 /** JSON.stringify escapes ESC, but not the one-byte escapes and direction marks that terminals obey. */
 export function printJson(document: object): void {
-  const asEscape = (character: string): string =>
-    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   print(
-    JSON.stringify(document, null, 2).replace(/[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, asEscape),
+    JSON.stringify(document, null, 2).replace(
+      /[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g,
+      unicodeEscape,
+    ),
   );
 }

@@ -11,7 +11,7 @@ export async function readUpstream(
   records = project.records,
 ): Promise<Map<string, Buffer>> {
   const files = await offer.registry.readFiles(offer.name);
-  if (offer.entry.item) return withoutOthersFiles({ ...project, records }, offer.name, files);
+  if (offer.entry.item) return withoutOthersFiles(project, records, offer.name, files);
   const importable = importableFiles(offer.entry);
   return new Map(
     [...files].map(([path, content]) => {
@@ -26,11 +26,12 @@ export async function readUpstream(
 /** A shadcn item may carry a copy of what it depends on. A file has one owner: the first. */
 function withoutOthersFiles(
   project: Project,
+  records: Project["records"],
   name: string,
   files: Map<string, Buffer>,
 ): Map<string, Buffer> {
   const own = new Map(files);
-  for (const record of project.records.values()) {
+  for (const record of records.values()) {
     if (record.name === name) continue;
     for (const file of record.files.keys()) own.delete(placeOf(project, record, file));
   }

@@ -14,17 +14,17 @@ export interface Project {
 }
 
 export function loadProject(dir: string, settings: Settings, format: boolean): Project {
-  let found: { formatter: Formatter | undefined } | undefined = format
-    ? undefined
-    : { formatter: undefined };
+  let formatter: Formatter | undefined;
+  let mustSearch = format;
   return {
     dir,
     settings,
     records: readRecords(dir),
     // Looked for on first use: a project that nobody has touched needs none.
     get formatter() {
-      found ??= { formatter: findFormatter(dir, { runtime: settings.runtime, warn }) };
-      return found.formatter;
+      if (mustSearch) formatter = findFormatter(dir, { runtime: settings.runtime, warn });
+      mustSearch = false;
+      return formatter;
     },
   };
 }

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { unicodeEscape } from "../../cli/output/words.ts";
 
 /** commander loads child_process up front, for a feature that Raven doesn't use. That is slow. */
 const lazyChildProcess: Plugin = {
@@ -64,9 +65,7 @@ export async function bundleCli(root: string): Promise<Map<string, Buffer>> {
 
 /** esbuild leaves regular expressions unescaped, and one wide character doubles a string's size. */
 function toAscii(code: string): string {
-  const toEscape = (character: string): string =>
-    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return code.replace(/[\x80-\uffff]/g, toEscape);
+  return code.replace(/[\x80-\uffff]/g, unicodeEscape);
 }
 
 function licences(root: string, inputs: string[]): string {

@@ -67,8 +67,8 @@ type Replies = [Result[], Fields[]];
 function queryOn(client: mysql.Pool | mysql.PoolConnection): Connection["query"] {
   return async (text, values) => {
     // `execute` binds on the server. `query` would paste values into the text, so it gets none.
-    const parameters = keepIntegers(text, values) as mysql.ExecuteValues;
-    const reply = values.length > 0 ? client.execute(text, parameters) : client.query(text);
+    const reply =
+      values.length > 0 ? client.execute(text, keepIntegers(text, values)) : client.query(text);
     // mysql2's types leave out the shapes that writes and several statements have.
     const found = (await reply) as Reply | Replies;
     return toOutcome(text, isSeveral(found) ? lastWithRows(found) : found);
@@ -92,15 +92,17 @@ const ARITHMETIC = /[-+*/%][\s(]*\?|\?[\s)]*[-+*/%]/;
  * mysql2 sends a number as a double and a bigint as text, so `n + ?` would round, and 10 ** 15 be
  * written "1e15". Naming the type is slow, so it is done only where it changes the result.
  */
-function keepIntegers(text: string, values: unknown[]): unknown[] {
+function keepIntegers(text: string, values: unknown[]): mysql.ExecuteValues {
   const smallest = ARITHMETIC.test(text) ? 0 : 1e15;
-  return values.map((value) => {
+  const parameters = values.map((value) => {
     const needsType =
       typeof value === "bigint"
         ? BigInt.asIntN(64, value) === value
         : Number.isSafeInteger(value) && Math.abs(Number(value)) >= smallest;
     return needsType ? mysql.TypedParameter.BIGINT(String(value)) : value;
   });
+  // The sql module has checked the values.
+  return parameters as mysql.ExecuteValues;
 }
 
 function toOutcome(text: string, [result, fields = []]: Reply): Outcome {

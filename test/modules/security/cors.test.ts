@@ -1,11 +1,8 @@
 import assert from "node:assert/strict";
-import { connect } from "node:net";
-import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { setHeader } from "../../../source/core/index.ts";
 import { corsPlugin, rateLimitPlugin } from "../../../source/security/index.ts";
-import { serve } from "../../../source/server/index.ts";
-import { logsOf } from "../../support/transports.ts";
+import { logsOf, sendRaw, withServer } from "../../support/transports.ts";
 import { appWith, earlyAnswer, headersLike } from "./app.ts";
 
 const FRIEND = "https://app.example.com";
@@ -188,9 +185,8 @@ test("the handler's own Vary is kept", async () => {
 
 test("a request with an origin and no Host is refused, and is no 500", async () => {
   const { app } = await appWith(corsPlugin({ origin: FRIEND }));
-  const server = await serve(app, { port: 0, hostname: "127.0.0.1", signals: false });
-  const socket = connect(server.port, "127.0.0.1");
-  socket.write("GET / HTTP/1.0\r\nOrigin: https://other.test\r\n\r\n");
-  const answer = await text(socket).finally(() => server.close());
-  assert.match(answer, /^HTTP\/1\.[01] 403/);
+  await withServer(app, async (server) => {
+    const answer = await sendRaw(server, "GET / HTTP/1.0\r\nOrigin: https://other.test\r\n\r\n");
+    assert.match(answer, /^HTTP\/1\.[01] 403/);
+  });
 });
