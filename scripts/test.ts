@@ -3,10 +3,11 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { repository, runtimes } from "../test/support/runtimes.ts";
+import { skipWithoutCurrentNode } from "../test/support/services.ts";
 
 const words = process.argv.slice(2);
-const chosenRuntimes = words.filter((word) => word in runtimes);
-const chosenPaths = words.filter((word) => !(word in runtimes));
+const chosenRuntimes = words.filter((word) => word in runtimes || word === "node-current");
+const chosenPaths = words.filter((word) => !chosenRuntimes.includes(word));
 
 function findTests(folder: string): string[] {
   return readdirSync(`${repository}${folder}`, { withFileTypes: true }).flatMap((entry) => {
@@ -19,6 +20,9 @@ function findTests(folder: string): string[] {
 const tests = findTests("./test").filter(
   (path) => chosenPaths.length === 0 || chosenPaths.some((chosen) => path.includes(chosen)),
 );
+
+const skipped = skipWithoutCurrentNode();
+if (skipped) console.log(`\n── node-current: skipped. ${skipped} ──`);
 
 const results: boolean[] = [];
 for (const [name, runtime] of Object.entries(runtimes)) {

@@ -1,9 +1,16 @@
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 export const repository = fileURLToPath(new URL("../..", import.meta.url));
 
 /** The path of an executable that test/package.json installs. */
 export const tool = (name: string): string => `${repository}test/node_modules/.bin/${name}`;
+
+const installedByCi = `${repository}.cache/node/bin/node`;
+
+/** The path of the latest Node, if this machine has one beside the Node that runs the tests. */
+export const currentNode =
+  process.env["RAVEN_TEST_NODE"] || (existsSync(installedByCi) ? installedByCi : undefined);
 
 const nodeTest = ["--test", "--test-reporter=spec", "--test-timeout=900000"];
 const tsx = new URL("../../node_modules/tsx/dist/loader.mjs", import.meta.url).href;
@@ -15,7 +22,7 @@ export const runtimes = {
     run: ["--import", tsx],
     test: ["--import", tsx, ...nodeTest, "--test-concurrency=2"],
   },
-  "node-current": { command: tool("node"), run: [], test: nodeTest },
+  ...(currentNode && { "node-current": { command: currentNode, run: [], test: nodeTest } }),
   bun: { command: tool("bun"), run: [], test: ["test", "--timeout=60000"] },
   deno: {
     command: tool("deno"),

@@ -10,7 +10,7 @@ import { repository, tool } from "../support/runtimes.ts";
 
 const must = (cwd, [command, ...args], env = {}) => exits(0, run(cwd, command, args, env));
 
-// Not all of test/node_modules/.bin, whose `node` is not the one under test.
+// Not all of test/node_modules/.bin, so that a project can't lean on a tool that it doesn't install.
 const tools = tempDir();
 for (const name of ["bun", "deno", "pnpm", "yarn"]) symlinkSync(tool(name), join(tools, name));
 const pathWith = (bin) => ({

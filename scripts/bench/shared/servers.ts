@@ -7,7 +7,7 @@ import { buildSync } from "esbuild";
 import { repository, runtimes } from "../../../test/support/runtimes.ts";
 import { NO_EXTRA_CERTIFICATES } from "./processes.ts";
 
-export type Runtime = keyof typeof runtimes;
+export type Runtime = Exclude<keyof typeof runtimes, "node-current">;
 
 export const cache = `${repository}scripts/bench/.cache`;
 mkdirSync(cache, { recursive: true });

@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { environment, exits, ok, read, run, tempDir } from "../../support/cli.ts";
-import { repository, tool } from "../../support/runtimes.ts";
+import { repository } from "../../support/runtimes.ts";
 
-/** A PATH with these of the tests' tools on it. All of them would bring a newer `node` too. */
-export function pathWith(...names) {
+/** A PATH that finds these commands first, given as `{ name: path }`. */
+export function pathWith(commands) {
   const dir = tempDir();
-  for (const name of names) symlinkSync(tool(name), join(dir, name));
+  for (const [name, path] of Object.entries(commands)) symlinkSync(path, join(dir, name));
   return { PATH: [dir, process.env.PATH].join(delimiter) };
 }
 

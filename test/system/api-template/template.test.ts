@@ -8,7 +8,8 @@ import postgres from "postgres";
 import { skip } from "../../modules/sql/databases.ts";
 import { servers } from "../../modules/sql/drivers.ts";
 import { exits, run, tempDir, write } from "../../support/cli.ts";
-import { isListening, skipUnless } from "../../support/services.ts";
+import { currentNode, tool } from "../../support/runtimes.ts";
+import { isListening, skipUnless, skipWithoutCurrentNode } from "../../support/services.ts";
 import { freePort } from "../security/processes.ts";
 import { assertLosesNothing } from "./load.ts";
 import { installPackedCli, link, pathWith, start } from "./project.ts";
@@ -30,7 +31,7 @@ const scriptRunners = { node: ["npm", "run"], bun: ["bun", "run"], deno: ["deno"
 
 for (const [runtime, [runner, verb]] of Object.entries(scriptRunners)) {
   describe(`the api template on ${runtime}`, () => {
-    const env = pathWith("bun", "deno");
+    const env = pathWith({ bun: tool("bun"), deno: tool("deno") });
     const parent = tempDir();
     const dir = join(parent, "my-api");
     const script = (name) => exits(0, run(dir, runner, [verb, name], env));
@@ -66,8 +67,11 @@ for (const [runtime, [runner, verb]] of Object.entries(scriptRunners)) {
     });
 
     if (runtime === "node") {
-      test("passes its own tests on the current Node too", () =>
-        void exits(0, run(dir, runner, [verb, "test"], pathWith("node"))));
+      test(
+        "passes its own tests on the current Node too",
+        { skip: skipWithoutCurrentNode() },
+        () => void exits(0, run(dir, runner, [verb, "test"], pathWith({ node: currentNode }))),
+      );
     }
 
     test("refuses to start on bad settings, from the environment or .env", async (t) => {

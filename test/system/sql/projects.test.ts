@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { createProject, exits, ok, read, run, write } from "../../support/cli.ts";
 import { repository, runtimes } from "../../support/runtimes.ts";
+import { skipWithoutCurrentNode } from "../../support/services.ts";
 
 const installed = {
   "better-sqlite3": "test/node_modules/better-sqlite3",
@@ -51,13 +52,16 @@ test("Node gets SQLite, and needs better-sqlite3 only where it lacks node:sqlite
   const dir = projectWith("node", "sql");
   assert.deepEqual(modulesOf(dir), ["core", "sql", "sql-sqlite"]);
   typeCheck(dir, "node");
-  assert.equal(exits(0, runExample(dir, "node-current")).stdout, hello);
 
   if (process.getBuiltinModule("node:sqlite")) return assert.deepEqual(packagesOf(dir), []);
   assert.deepEqual(packagesOf(dir), ["better-sqlite3"]);
   assert.match(exits(1, runExample(dir, "node")).stderr, /Install better-sqlite3@12/);
   link(dir, "better-sqlite3");
-  assert.equal(exits(0, runExample(dir, "node")).stdout, hello.replace("1", "2"));
+  assert.equal(exits(0, runExample(dir, "node")).stdout, hello);
+});
+
+test("the current Node needs no package for SQLite", { skip: skipWithoutCurrentNode() }, () => {
+  assert.equal(exits(0, runExample(projectWith("node", "sql"), "node-current")).stdout, hello);
 });
 
 test("Deno gets SQLite, and no package", () => {
