@@ -34,7 +34,11 @@ function queryOn(database: SqliteDatabase): Connection["query"] {
   const countsText = "SELECT total_changes() AS total, changes() AS last";
   const counts = readerOf(database.prepare(countsText), countsText);
 
+  const [probe] = database.prepare("SELECT char(0) AS nul").all();
+  const cutsTextAtNul = Object.values(probe ?? {})[0] !== "\0";
+
   return (text, values) => {
+    if (cutsTextAtNul) refuseNul(values);
     let cached = cache.get(text);
     if (!cached) {
       const statement = prepareOne(database, text);
@@ -52,6 +56,16 @@ function queryOn(database: SqliteDatabase): Connection["query"] {
     const wrote = after?.["total"] !== before?.["total"];
     return { rows, affectedRows: wrote ? Number(after?.["last"]) : 0 };
   };
+}
+
+/** "admin\0" would pass a UNIQUE check, and then be read as "admin". Deno and Node 22 do that. */
+function refuseNul(values: unknown[]): void {
+  const index = values.findIndex((value) => typeof value === "string" && value.includes("\0"));
+  if (index === -1) return;
+  throw new SqlError(
+    "ERR_SQL_INVALID_QUERY",
+    `The value at position ${index + 1} has a NUL character, where this runtime's SQLite would cut it off when read. Store it as bytes.`,
+  );
 }
 
 function runScript(database: SqliteDatabase, text: string, values: unknown[]): Outcome {

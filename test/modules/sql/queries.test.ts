@@ -36,8 +36,6 @@ const values = {
     ["TEXT", date, date.toISOString()],
     ["TEXT", json, JSON.stringify(json)],
     ["TEXT", [1, "a"], '[1,"a"]'],
-    // Deno stores all of this, but reads only up to the NUL.
-    ["TEXT", "a\0b", "Deno" in globalThis ? "a" : "a\0b"],
     same("BLOB", bytes),
     same("BLOB", bytes.subarray(3, 9)),
     same("BLOB", new Uint8Array()),
@@ -177,7 +175,14 @@ testEach("an empty list has nothing in it", async ({ sql, table }) => {
   }
 });
 
-testEach("affectedRows counts the rows that a write matched", async ({ sql, table }) => {
+testEach("text with a NUL comes back whole, or is never stored", async ({ sql, table }) => {
+  const t = sql(await table("name TEXT"));
+  const refusal = await sql`INSERT INTO ${t} VALUES (${"admin\0x"})`.then(() => undefined, String);
+  if (refusal) assert.match(refusal, /NUL|0x00/);
+  assert.deepEqual(await sql`SELECT name FROM ${t}`, refusal ? [] : [{ name: "admin\0x" }]);
+});
+
+testEach("affectedRows counts the rows that a write matched", async ({ sql, dialect, table }) => {
   const t = sql(await table("id INTEGER, n INTEGER"));
   const count = async (query) => (await query).affectedRows;
   assert.equal(await count(sql`INSERT INTO ${t} VALUES (1, 0), (2, 0), (${3}, 0)`), 3);
@@ -187,6 +192,9 @@ testEach("affectedRows counts the rows that a write matched", async ({ sql, tabl
   assert.equal(await count(sql`UPDATE ${t} SET n = 0 WHERE id < ${3}`), 2);
   assert.equal(await count(sql`UPDATE ${t} SET n = 1 WHERE id = ${9}`), 0);
   assert.equal(await count(sql`DELETE FROM ${t}`), 3);
+
+  // MariaDB has RETURNING, and MySQL has not.
+  if (dialect === "mysql" && !/MariaDB/.test((await sql`SELECT VERSION() AS v`)[0].v)) return;
   const returned = await sql`/* why */ INSERT INTO ${t} VALUES (${7}, 0) RETURNING id`;
   assert.deepEqual([returned, returned.affectedRows], [[{ id: 7 }], 1]);
 });

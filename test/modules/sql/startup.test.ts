@@ -84,7 +84,8 @@ for (const dialect of ["postgres", "mysql"]) {
 
   test(`${dialect}: a refused login fails the start-up`, { skip: skip[dialect] }, async () => {
     const url = Object.assign(new URL(servers[dialect]), { username: "raven_nobody", password });
-    await assertRefused(sourceFor(dialect, url.href), /raven_nobody/);
+    // MySQL hides whether a user exists, by failing one of its ways to log in.
+    await assertRefused(sourceFor(dialect, url.href), /raven_nobody|_password|public key/);
   });
 }
 
