@@ -3,6 +3,7 @@ import {
   type Connection,
   checkConnection,
   exactInteger,
+  type Outcome,
   type Pool,
   type SqlDriver,
   serverAddress,
@@ -45,27 +46,38 @@ export function postgresDriver(
 }
 
 function queryOn(client: postgres.ISql, pool: postgres.Sql): Connection["query"] {
-  return async (text, values) => {
+  const onError = (error: unknown): never => {
+    // After a column is renamed, the package would keep a prepared SELECT * that always fails.
+    // close() replaces each connection once it is idle, and leaves the pool open.
+    if (error instanceof postgres.PostgresError && error.routine === "RevalidateCachedQuery") {
+      void pool.close();
+    }
+    throw error;
+  };
+  return (text, values, template) => {
     // The sql module has checked the values.
     const parameters = values as postgres.SerializableParameter[];
-    try {
-      const result = lastResult(await client.unsafe(text, parameters, { prepare: true }));
-      return { rows: [...result], affectedRows: writes.has(result.command) ? result.count : 0 };
-    } catch (error) {
-      // After a column is renamed, the package would keep a prepared SELECT * that always fails.
-      // close() replaces each connection once it is idle, and leaves the pool open.
-      if (error instanceof postgres.PostgresError && error.routine === "RevalidateCachedQuery") {
-        void pool.close();
-      }
-      throw error;
-    }
+    // The package finds a template's prepared statement faster, but only text can be a script.
+    const query =
+      template && values.length > 0
+        ? client(template, ...parameters)
+        : client.unsafe(text, parameters, { prepare: true });
+    return query.then(toOutcome, onError);
   };
+}
+
+function toOutcome(results: Result): Outcome {
+  const result = lastResult(results);
+  // A plain array in place of the package's subclass, which slice and spread are slow on.
+  const rows: postgres.Row[] = [];
+  for (const row of result) rows.push(row);
+  return { rows, affectedRows: writes.has(result.command) ? result.count : 0 };
 }
 
 type Result = postgres.RowList<postgres.Row[]>;
 
 /** Several statements that return rows give a result each. */
 function lastResult(result: Result): Result {
-  const last = result.at(-1);
+  const last = result[result.length - 1];
   return Array.isArray(last) ? (last as Result) : result;
 }

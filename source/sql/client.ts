@@ -62,12 +62,12 @@ export class Database {
       // A query remembers the transaction it was written in, so it can't slip out by being awaited late.
       const origin = this.#transactionFor(own);
       return new Query(source, values, (fragment) => {
-        const { text, values } = new Statement(fragment, this.#pool.dialect);
-        return (this.#transactionFor(origin) ?? this.#openPool()).query(text, values);
+        const { text, values, template } = new Statement(fragment, this.#pool.dialect);
+        return (this.#transactionFor(origin) ?? this.#openPool()).query(text, values, template);
       });
     };
     const sql = (first: unknown, ...rest: unknown[]): Query | Helper =>
-      Array.isArray(first) && "raw" in first ? query(first, rest) : new Helper(first, rest);
+      isTemplate(first) ? query(first, rest) : new Helper(first, rest);
 
     // TypeScript can't check one function against overloads with different return types.
     return Object.assign(sql as Sql, {
@@ -113,4 +113,8 @@ export class Database {
     this.#open.add(done);
     return done.finally(() => this.#open.delete(done));
   }
+}
+
+function isTemplate(value: unknown): value is TemplateStringsArray {
+  return Array.isArray(value) && "raw" in value;
 }

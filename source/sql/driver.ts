@@ -10,7 +10,12 @@ export interface Outcome {
 
 /** Runs SQL. Text without values may hold several statements. Only SQLite answers without a promise. */
 export interface Connection {
-  query(text: string, values: unknown[]): Outcome | Promise<Outcome>;
+  /** `template` may be given if the text is just its strings, with a placeholder for each value. */
+  query(
+    text: string,
+    values: unknown[],
+    template?: TemplateStringsArray,
+  ): Outcome | Promise<Outcome>;
 }
 
 /** A connection that nobody else uses until it is released. */

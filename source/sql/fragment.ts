@@ -2,10 +2,10 @@ import { invalidQuery } from "./errors.ts";
 
 /** A piece of SQL. With a plain string as its source it is `unsafe` text, with its own placeholders. */
 export class Fragment {
-  readonly source: readonly string[] | string;
+  readonly source: TemplateStringsArray | string;
   readonly values: readonly unknown[];
 
-  constructor(source: readonly string[] | string, values: readonly unknown[]) {
+  constructor(source: TemplateStringsArray | string, values: readonly unknown[]) {
     this.source = source;
     this.values = values;
   }

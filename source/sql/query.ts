@@ -39,10 +39,19 @@ export class Query<T = Row> extends Fragment implements Promise<Rows<T>> {
     return this.then().finally(onSettled);
   }
 
-  async #start(): Promise<Rows<T>> {
-    const outcome = this.#run(this);
-    const { rows, affectedRows } = outcome instanceof Promise ? await outcome : outcome;
-    // The row type is the caller's claim about their own SQL.
-    return Object.defineProperty(rows, "affectedRows", { value: affectedRows }) as Rows<T>;
+  #start(): Promise<Rows<T>> {
+    try {
+      const outcome = this.#run(this);
+      return outcome instanceof Promise
+        ? outcome.then(toRows<T>)
+        : Promise.resolve(toRows<T>(outcome));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
+}
+
+function toRows<T>({ rows, affectedRows }: Outcome): Rows<T> {
+  // The row type is the caller's claim about their own SQL.
+  return Object.defineProperty(rows, "affectedRows", { value: affectedRows }) as Rows<T>;
 }

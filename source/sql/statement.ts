@@ -26,6 +26,7 @@ function needsContext(value: unknown): boolean {
 export class Statement {
   text = "";
   readonly values: unknown[] = [];
+  template: TemplateStringsArray | undefined;
   readonly #dialect: Dialect;
 
   constructor(fragment: Fragment, dialect: Dialect) {
@@ -36,13 +37,14 @@ export class Statement {
     else this.#useKnownText(source, values);
   }
 
-  #useKnownText(source: readonly string[], values: readonly unknown[]): void {
+  #useKnownText(source: TemplateStringsArray, values: readonly unknown[]): void {
     const known = knownTexts[this.#dialect].get(source);
     if (known === undefined) {
       this.#addFragment({ source, values });
       if (Object.isFrozen(source)) knownTexts[this.#dialect].set(source, this.text);
     } else {
       this.#useText(known, values);
+      this.template = source;
     }
   }
 
