@@ -11,12 +11,12 @@ import {
   unlinkSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { CliError, isSystemError, toFailure } from "../errors.ts";
 import { warn } from "../output/terminal.ts";
 import { list } from "../output/words.ts";
 import type { Change } from "../plan/draft.ts";
-import { modeOf, readIfPresent, sameBytes } from "../project/files.ts";
+import { modeOf, pathIn, readIfPresent, sameBytes } from "../project/files.ts";
 import { ancestorsOf, checkTargets } from "./check.ts";
 import { JOURNAL, type Journal, LOCAL, readJournal, UNDO, writeJournal } from "./journal.ts";
 
@@ -27,16 +27,16 @@ export function apply(dir: string, journal: Journal): void {
   const { command, changes } = journal;
   if (changes.length === 0) return;
   refuseIfStale(dir, changes);
-  for (const change of changes) if (!change.after) change.mode = modeOf(join(dir, change.path));
+  for (const change of changes) if (!change.after) change.mode = modeOf(pathIn(dir, change.path));
   try {
     replaceFiles(dir, changes, () => writeJournal(dir, JOURNAL, journal));
-    if (command === "init") unlinkSync(join(dir, JOURNAL));
-    else renameSync(join(dir, JOURNAL), join(dir, UNDO));
+    if (command === "init") unlinkSync(pathIn(dir, JOURNAL));
+    else renameSync(pathIn(dir, JOURNAL), pathIn(dir, UNDO));
   } catch (error) {
     rollBack(dir);
     throw error;
   }
-  if (command === "undo") rmSync(join(dir, UNDO));
+  if (command === "undo") rmSync(pathIn(dir, UNDO));
 }
 
 /** Rolls back a command that was killed part-way, and says so. The caller holds the lock. */
@@ -53,7 +53,7 @@ function rollBack(dir: string): string | undefined {
 
   const reverts: Change[] = [];
   for (const { path, before, after, mode } of journal.changes) {
-    const current = readIfPresent(join(dir, path));
+    const current = readIfPresent(pathIn(dir, path));
     if (sameBytes(current, after)) reverts.push({ path, before: after, after: before, mode });
     else if (!sameBytes(current, before))
       warn(`${path} was edited since the interruption, and stays as it is.`);
@@ -62,7 +62,7 @@ function rollBack(dir: string): string | undefined {
   replaceFiles(dir, reverts);
   // A kill may have come between making a folder and filling it.
   for (const { path, before } of journal.changes) if (!before) pruneFolders(dir, path);
-  unlinkSync(join(dir, JOURNAL));
+  unlinkSync(pathIn(dir, JOURNAL));
   return journal.command;
 }
 
@@ -74,7 +74,7 @@ function refuseIfStale(dir: string, changes: Change[]): void {
   );
   const stale = changes
     .filter(({ path, before }) => before || !vacated.has(path.toLowerCase()))
-    .filter(({ path, before }) => !sameBytes(readIfPresent(join(dir, path)), before));
+    .filter(({ path, before }) => !sameBytes(readIfPresent(pathIn(dir, path)), before));
   if (stale.length === 0) return;
   const message = `${list(stale.map(({ path }) => path))} changed while Raven was working.`;
   throw new CliError("files_changed", message, "Nothing was written. Run the command again.");
@@ -83,30 +83,32 @@ function refuseIfStale(dir: string, changes: Change[]): void {
 /** Stages first, so that a full disk shows before any of the project's files is touched. */
 function replaceFiles(dir: string, changes: Change[], onStaged?: () => void): void {
   const writes = changes.flatMap(({ after, ...change }, index) =>
-    after ? [{ ...change, after, staged: join(dir, STAGING, String(index)) }] : [],
+    after ? [{ ...change, after, staged: pathIn(dir, `${STAGING}/${index}`) }] : [],
   );
-  mkdirSync(join(dir, STAGING), { recursive: true });
+  mkdirSync(pathIn(dir, STAGING), { recursive: true });
+  let defaultMode: number | undefined;
   for (const { path, before, after, mode, staged } of writes) {
     naming(path, () => {
       writeFileSync(staged, after);
-      const permissions = before ? modeOf(join(dir, path)) : mode;
-      if (permissions !== undefined) chmodSync(staged, permissions);
+      defaultMode ??= modeOf(staged);
+      const permissions = before ? modeOf(pathIn(dir, path)) : mode;
+      if (permissions !== undefined && permissions !== defaultMode) chmodSync(staged, permissions);
     });
   }
   onStaged?.();
 
   for (const { path, after } of changes) {
     if (after) continue;
-    naming(path, () => unlinkSync(join(dir, path)));
+    naming(path, () => unlinkSync(pathIn(dir, path)));
     pruneFolders(dir, path);
   }
   for (const { path, before, staged } of writes) {
     naming(path, () => {
-      if (!before) mkdirSync(dirname(join(dir, path)), { recursive: true });
-      moveInto(staged, join(dir, path));
+      if (!before) mkdirSync(dirname(pathIn(dir, path)), { recursive: true });
+      moveInto(staged, pathIn(dir, path));
     });
   }
-  rmdirSync(join(dir, STAGING));
+  rmdirSync(pathIn(dir, STAGING));
 }
 
 function moveInto(staged: string, target: string): void {
@@ -127,8 +129,8 @@ function moveInto(staged: string, target: string): void {
 
 function clearStaging(dir: string): void {
   for (const path of [STAGING, `${LOCAL}/writing`]) {
-    if (statSync(join(dir, path), { throwIfNoEntry: false }))
-      rmSync(join(dir, path), { recursive: true });
+    if (statSync(pathIn(dir, path), { throwIfNoEntry: false }))
+      rmSync(pathIn(dir, path), { recursive: true });
   }
 }
 
@@ -136,7 +138,7 @@ function clearStaging(dir: string): void {
 export function pruneFolders(dir: string, path: string): void {
   for (const folder of ancestorsOf(path).slice(0, -1)) {
     try {
-      rmdirSync(join(dir, folder));
+      rmdirSync(pathIn(dir, folder));
     } catch (error) {
       if (!isSystemError(error) || error.code !== "ENOENT") return;
     }

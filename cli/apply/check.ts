@@ -1,8 +1,8 @@
 import { accessSync, constants, lstatSync, type Stats } from "node:fs";
-import { join, posix } from "node:path";
+import { posix } from "node:path";
 import { CliError, isSystemError, toFailure } from "../errors.ts";
 import type { Change } from "../plan/draft.ts";
-import { leavesFolder, walk } from "../project/files.ts";
+import { leavesFolder, pathIn, walk } from "../project/files.ts";
 
 /** Refuses a plan that could not be applied whole, or would write outside the project. */
 export function checkTargets(dir: string, changes: Change[]): void {
@@ -11,7 +11,7 @@ export function checkTargets(dir: string, changes: Change[]): void {
   const writable = new Set<string>();
 
   const inspect = (path: string): Stats | undefined => {
-    if (!seen.has(path)) seen.set(path, statOf(join(dir, path)));
+    if (!seen.has(path)) seen.set(path, statOf(pathIn(dir, path)));
     const stats = seen.get(path);
     if (path === "." || !stats?.isSymbolicLink()) return stats;
     const message = `${path} is a symbolic link, and Raven does not write through links.`;
@@ -21,7 +21,7 @@ export function checkTargets(dir: string, changes: Change[]): void {
     if (writable.has(path)) return;
     writable.add(path);
     try {
-      accessSync(join(dir, path), constants.W_OK);
+      accessSync(pathIn(dir, path), constants.W_OK);
     } catch (error) {
       throw toFailure(error, path === "." ? dir : path);
     }

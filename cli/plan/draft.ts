@@ -1,6 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
-import { join } from "node:path";
-import { portablePath, readIfPresent, sameBytes } from "../project/files.ts";
+import { pathIn, portablePath, readIfPresent, sameBytes } from "../project/files.ts";
 import { type JsonObject, parseJsonObject } from "../project/json.ts";
 import { setJsonValue } from "../project/json-edit.ts";
 
@@ -52,7 +51,7 @@ export class Draft {
 
   /** The user's own files may be links (AGENTS.md often is), and must stay links. */
   follow(path: string): string {
-    const absolute = join(this.dir, path);
+    const absolute = pathIn(this.dir, path);
     if (!existsSync(absolute)) return path;
     return portablePath(realpathSync.native(this.dir), realpathSync.native(absolute));
   }
@@ -64,7 +63,7 @@ export class Draft {
   #file(path: string): Change {
     const known = this.#files.get(path);
     if (known) return known;
-    const content = readIfPresent(join(this.dir, path));
+    const content = readIfPresent(pathIn(this.dir, path));
     const file = { path, before: content, after: content };
     this.#files.set(path, file);
     return file;

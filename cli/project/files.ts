@@ -47,6 +47,11 @@ export function nearestExisting(path: string): string {
   return findUp(path, ["."]) ?? path;
 }
 
+/** Where a portable path leads. Not `join`: such paths are normal already, and can be thousands. */
+export function pathIn(dir: string, path: string): string {
+  return dir + sep + (sep === "/" ? path : path.replaceAll("/", sep));
+}
+
 /** A relative path with forward slashes: the only kind that Raven stores or prints. */
 export function portablePath(from: string, to: string): string {
   return relative(from, to).split(sep).join("/");

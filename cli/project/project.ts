@@ -1,8 +1,9 @@
-import { resolve, sep } from "node:path";
+import { resolve } from "node:path";
 import { CliError } from "../errors.ts";
 import { type Formatter, findFormatter } from "../formatters/index.ts";
 import { warn } from "../output/terminal.ts";
 import { didYouMean } from "../output/words.ts";
+import { pathIn } from "./files.ts";
 import { type ModuleRecord, readRecords } from "./records.ts";
 import type { Settings } from "./settings.ts";
 
@@ -37,8 +38,7 @@ export function placeOf(project: Project, module: Placed, file: string): string 
 }
 
 export function absolutePath(project: Project, path: string): string {
-  // Not `join`: these paths are normal already, and there can be thousands.
-  return project.dir + sep + (sep === "/" ? path : path.replaceAll("/", sep));
+  return pathIn(project.dir, path);
 }
 
 /** The records of the named modules, each as it was given to `add`, or all when none is named. */

@@ -1,7 +1,7 @@
 // The bundled registry is a folder too, so this file is on the path of every quick command: it
 // stays synchronous and loads nothing else.
-import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
+import { existsSync, lstatSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { invalidRegistry, messageOf, RegistryError, systemCode } from "../errors.ts";
 import { entryOf, INDEX_PATHS, isItem, missingFile, type Registry, readIndex } from "../format.ts";
 import { parseDocument } from "../json.ts";
@@ -29,20 +29,30 @@ export async function openPath(location: string, baseDir: string): Promise<Regis
 
   const index = readIndex(document, file);
   const root = realpathSync.native(dirname(file));
+  const realFolders = new Map<string, string>();
+
+  /** Like `realpath` and `stat`, but a folder is resolved once for all its files. */
+  function follow(path: string): { real: string; stats: Stats } {
+    const stats = lstatSync(path);
+    if (stats.isSymbolicLink()) return { real: realpathSync.native(path), stats: statSync(path) };
+    const folder = dirname(path);
+    const real = realFolders.get(folder) ?? realpathSync.native(folder);
+    realFolders.set(folder, real);
+    return { real: real + sep + basename(path), stats };
+  }
 
   function locate(module: string, name: string): string {
     const folder = join(root, "source", module) + sep;
     const given = folder + name;
-    const real = onDisk(
+    const { real, stats } = onDisk(
       given,
-      () => realpathSync.native(given),
+      () => follow(given),
       () => missingFile(file, module, name),
     );
     // The second test is for file systems that ignore case, where the real path may be spelled otherwise.
     if (!real.startsWith(folder) && real.toLowerCase() !== given.toLowerCase()) {
       throw invalidRegistry(file, `source/${module}/${name} leaves its module through a symlink`);
     }
-    const stats = statSync(real);
     if (!stats.isFile()) throw invalidRegistry(file, `source/${module}/${name} is not a file`);
     budget.count(given, stats.size);
     return real;

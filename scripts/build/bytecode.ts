@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { appendFileSync, mkdtempSync, rmSync } from "node:fs";
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -26,6 +26,14 @@ export function saveBytecode(dist: string): void {
     raven("init . --template none --runtime node --no-format");
     raven("add schema-validator --no-install --no-format");
     appendFileSync(join(cwd, "raven/core/index.ts"), "// An edit.\n");
+    // As if an older release had been added, so that the update has something to merge.
+    for (const file of ["raven/core/index.ts", ".raven/core.json"]) {
+      const text = readFileSync(join(cwd, file), "utf8");
+      writeFileSync(
+        join(cwd, file),
+        text.replaceAll("./app.ts", "./old.ts").replace(/"version": "[^"]*"/, '"version": "0.0.0"'),
+      );
+    }
     for (const command of ["status", "diff", "diff --local", "update --no-format"]) raven(command);
   } finally {
     rmSync(cwd, { recursive: true });
