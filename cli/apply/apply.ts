@@ -2,7 +2,6 @@
 // place, retire the journal. A journal that is still there marks a command to roll back.
 import {
   chmodSync,
-  copyFileSync,
   mkdirSync,
   renameSync,
   rmdirSync,
@@ -19,6 +18,7 @@ import type { Change } from "../plan/draft.ts";
 import { modeOf, pathIn, readIfPresent, sameBytes } from "../project/files.ts";
 import { ancestorsOf, checkTargets } from "./check.ts";
 import { JOURNAL, type Journal, LOCAL, readJournal, UNDO, writeJournal } from "./journal.ts";
+import { moveInto, replacerFor } from "./move.ts";
 
 const STAGING = `${LOCAL}/staging`;
 
@@ -102,29 +102,16 @@ function replaceFiles(dir: string, changes: Change[], onStaged?: () => void): vo
     naming(path, () => unlinkSync(pathIn(dir, path)));
     pruneFolders(dir, path);
   }
+  const replace = replacerFor(dir);
   for (const { path, before, staged } of writes) {
+    const target = pathIn(dir, path);
     naming(path, () => {
-      if (!before) mkdirSync(dirname(pathIn(dir, path)), { recursive: true });
-      moveInto(staged, pathIn(dir, path));
+      if (before) return replace(staged, target);
+      mkdirSync(dirname(target), { recursive: true });
+      moveInto(staged, target);
     });
   }
   rmdirSync(pathIn(dir, STAGING));
-}
-
-function moveInto(staged: string, target: string): void {
-  try {
-    renameSync(staged, target);
-  } catch (error) {
-    if (!isSystemError(error) || error.code !== "EXDEV") throw error;
-    // The target is on another mount, and only a rename within that one is atomic.
-    const neighbour = `${target}.raven-tmp`;
-    try {
-      copyFileSync(staged, neighbour);
-      renameSync(neighbour, target);
-    } finally {
-      for (const leftover of [neighbour, staged]) rmSync(leftover, { force: true });
-    }
-  }
 }
 
 function clearStaging(dir: string): void {

@@ -4,7 +4,18 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
-import { exits, ok, raven, ravenAsync, read, snapshot, tempDir, write } from "../support/cli.ts";
+import {
+  cli,
+  exits,
+  ok,
+  raven,
+  ravenAsync,
+  read,
+  run,
+  snapshot,
+  tempDir,
+  write,
+} from "../support/cli.ts";
 import { lines, projectWith } from "./fixture.ts";
 
 const node = ["--require", fileURLToPath(new URL("sabotage.cjs", import.meta.url))];
@@ -58,6 +69,16 @@ test("a write that fails at any step changes nothing", () => {
     assert.deepEqual(readdirSync(join(dir, ".raven/local")), ["undo"]);
   }
   assert.ok(step > 10);
+});
+
+test("an update can replace more files than the process may hold open", () => {
+  const paths = Array.from({ length: 100 }, (_, index) => `file-${index}.ts`);
+  const filled = (text) => Object.fromEntries(paths.map((path) => [path, text]));
+  const { dir, release } = projectWith(filled("old();\n"));
+  release(filled("fixed();\n"));
+  const limited = ["-c", 'ulimit -n 64 && exec "$@"', "sh", process.execPath, ...node, cli];
+  exits(0, run(dir, "sh", [...limited, "update"], { SABOTAGE: "stall" }));
+  for (const path of paths) assert.equal(read(dir, `raven/kit/${path}`), "fixed();\n");
 });
 
 function tornCopy() {
